@@ -1,0 +1,38 @@
+"""Array types shared by the engine."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+
+#: Long work calls this with the share done, from 0 to 1. It raises to cancel the work.
+Progress = Callable[[float], None]
+
+DAY = np.timedelta64(1, "D")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+def no_progress(share: float) -> None:
+    """The `Progress` of a caller that is not watching."""
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """A read-only copy, so that a frozen value cannot be changed through its arrays."""
+    array = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array
+
+
+def day_range(first: np.datetime64, days: int) -> Dates:
+    return first + np.arange(days) * DAY
+
+
+def weekday_of(dates: Dates) -> Ints:
+    """0 for Monday to 6 for Sunday."""
+    return (dates.astype("datetime64[D]").astype(np.int64) + 3) % 7

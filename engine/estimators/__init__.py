@@ -1,0 +1,1 @@
+"""Methods that estimate R, one to a module."""

@@ -1,0 +1,27 @@
+"""What a module declares to become a method."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from engine.errors import InputError
+from engine.estimate import Estimate
+from engine.incidence import Incidence
+from engine.options import Options
+from engine.serial_interval import SerialInterval
+
+#: Gives each region its estimate, or the reason why it has none.
+JointEstimator = Callable[[Mapping[str, Incidence], SerialInterval, Any], Mapping[str, Estimate | InputError]]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    #: One sentence: what it measures and when to use it.
+    summary: str
+    options: type[Options]
+    #: Takes raw reports. The notes of the counts and of the interval are carried into the estimate.
+    estimate: Callable[[Incidence, SerialInterval, Any], Estimate]
+    #: For a method in which regions inform each other.
+    estimate_together: JointEstimator | None = None

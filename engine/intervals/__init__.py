@@ -1,0 +1,1 @@
+"""Serial intervals: built in, parametric, uncertain, or fitted from pairs."""

@@ -1,0 +1,20 @@
+"""Where projections start from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Launch:
+    """Joint draws of the epidemic's state on the last day of data, one row a path."""
+
+    last_day: np.datetime64
+    #: Cases on the days up to `last_day`, free of reporting noise: (paths, days), oldest first.
+    history: Floats
+    #: R on `last_day`.
+    r: Floats
+    #: The serial interval's weights on days 1, 2, ….
+    lags: Floats
