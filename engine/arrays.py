@@ -36,3 +36,11 @@ def day_range(first: np.datetime64, days: int) -> Dates:
 def weekday_of(dates: Dates) -> Ints:
     """0 for Monday to 6 for Sunday."""
     return (dates.astype("datetime64[D]").astype(np.int64) + 3) % 7
+
+
+def window_sums(values: Floats, window: int) -> Floats:
+    """The sum of each day and the `window` − 1 before it.
+
+    Summed directly: differences of a running total lose small windows that follow large ones.
+    """
+    return np.convolve(values, np.ones(window))[: len(values)]

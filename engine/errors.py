@@ -14,3 +14,6 @@ class InputError(ValueError):
         super().__init__(message)
         self.setting = setting
         self.choices = tuple(choices)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return InputError, (str(self), self.setting, self.choices)

@@ -1,7 +1,8 @@
 """Case counts: one region's reports, and a data set of regions."""
 
+import difflib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
@@ -132,9 +133,29 @@ class Dataset:
 
     name: str
     regions: Mapping[str, Incidence]
+    #: Parts of the regions, named like "Hubei, China". They can be picked, but are not counted again.
+    provinces: Mapping[str, Incidence] = field(default_factory=dict)
     #: How the file was understood, in sentences for the user.
     notes: tuple[str, ...] = ()
     credit: str = ""
     simulated: bool = False
     #: The serial interval of the data's disease, as `--si` takes it, where it is known.
     interval: str | None = None
+
+    def region(self, name: str) -> Incidence:
+        """A region or a province, whatever the letter case. "Hubei" finds "Hubei, China"."""
+        every = {**self.provinces, **self.regions}
+        if name in every:
+            return every[name]
+        wanted = _loose(name)
+        matches = [each for each in every if _loose(each) == wanted] or [
+            each for each in self.provinces if _loose(each.rpartition(", ")[0]) == wanted
+        ]
+        if len(matches) == 1:
+            return every[matches[0]]
+        near = matches or difflib.get_close_matches(name[:60], every, 5, 0.5) or list(every)[:5]
+        raise InputError(f"{self.name} has no region “{name[:60]}”. Try {'; '.join(near)}.", "region", near)
+
+
+def _loose(name: str) -> str:
+    return " ".join(name.replace("_", " ").casefold().split())

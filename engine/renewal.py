@@ -21,6 +21,12 @@ def infectiousness(cases: Floats, weights: Floats, first_day: int = 1) -> Floats
     return padded[max(-first_day, 0) :][: len(cases)]
 
 
+def past_cases(cases: Floats, lags: int) -> Floats:
+    """Row t holds the cases of 1, 2, …, `lags` days before t, so that a product with many intervals gives each one's Λ."""
+    padded = np.pad(cases, (lags, 0))[:-1]
+    return np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1])
+
+
 def r_from_growth(growth: ArrayLike, weights: Floats, first_day: int = 1) -> Floats:
     """The Euler–Lotka equation: R = 1 / Σₛ wₛ·exp(−growth·s)."""
     days = first_day + np.arange(len(weights))

@@ -13,7 +13,7 @@ from engine.serial_interval import SerialInterval
 FALLBACK = "french"
 
 # Du et al. (2020): how many of the 468 pairs lie on each day from −11 to 20.
-_DU_COUNTS = (1, 2, 1, 1, 0, 2, 5, 8, 7, 7, 25, 48, 41, 50, 37, 50, 30, 33, 23, 20, 16, 16, 14, 4, 6, 6, 7, 4, 3, 0, 0, 1)  # fmt: skip
+_DU_COUNTS = "1 2 1 1 0 2 5 8 7 7 25 48 41 50 37 50 30 33 23 20 16 16 14 4 6 6 7 4 3 0 0 1"
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ BUILTINS = {
     "du": Builtin(
         "COVID-19 (Du)",
         "Du et al. (2020): the histogram of 468 pairs",
-        lambda: SerialInterval(np.array(_DU_COUNTS, dtype=float), -11),
+        lambda: SerialInterval(np.array(_DU_COUNTS.split(), dtype=float), -11),
     ),
     "flu": _gamma("Influenza", "Ferguson et al. (2005)", 2.6, 1.5),
     "sars": _gamma("SARS", "Lipsitch et al. (2003)", 8.4, 3.8),

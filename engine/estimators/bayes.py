@@ -1,0 +1,106 @@
+"""R from raw reports, by the latent model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, special
+
+from engine.arrays import Floats, weekday_of, window_sums
+from engine.estimate import Band, Estimate, Quantity
+from engine.estimators.method import Method
+from engine.incidence import Incidence
+from engine.latent.posterior import Posterior, fit
+from engine.options import Options, setting
+from engine.renewal import growth_from_r, past_cases
+from engine.serial_interval import SerialInterval
+
+_Z95, _Z50 = 1.959964, 0.674490
+_DISTRUSTED_BELOW = 0.4
+#: Wider than this in log R, a band spans more than a factor of three.
+_WEAK_SD = 0.28
+_FEWEST_RECENT_CASES = 5
+
+
+@dataclass(frozen=True)
+class BayesOptions(Options):
+    delay: int = setting(
+        0,
+        "Delay from infection to report",
+        "Dates R by infection. The last days then cannot be known yet.",
+        unit="days",
+        low=0,
+        high=28,
+        slider=True,
+    )
+
+
+def estimate(incidence: Incidence, interval: SerialInterval, options: BayesOptions) -> Estimate:
+    interval, delay, days = interval.positive(), options.delay, incidence.days
+    posterior = fit(incidence, interval, days_after=delay)
+    model, reports = posterior.model, posterior.model.reports
+    log_r = posterior.state[model.log_r][delay:]
+    sd = np.sqrt(posterior.sd[model.log_r] ** 2 + interval_variance(posterior, interval))[delay:]
+    reported = np.bincount(reports.day, (reports.counts / reports.lengths)[reports.report], reports.days)
+    covered = np.bincount(reports.day, minlength=reports.days).astype(float)
+    memory = max(14, round(2 * interval.mean), 2 * int(np.median(reports.lengths)))
+    scarce = (window_sums(reported + reports.imported, memory) < _FEWEST_RECENT_CASES) | (window_sums(covered, memory) == 0)
+    distrusted = np.zeros(days, bool)
+    distrusted[reports.ends[posterior.noise.trust < _DISTRUSTED_BELOW]] = True
+    factors = posterior.weekday_factors[:days]
+    notes = [f"Reports that fit nothing around them ({distrusted.sum():,}) were given little weight."] * bool(distrusted.any())
+    notes += [f"R is dated by infection, {delay} days before the report."] * bool(delay)
+    return Estimate(
+        "bayes",
+        incidence.region,
+        Quantity.INSTANTANEOUS,
+        Band.CREDIBLE,
+        incidence.dates,
+        np.exp(log_r),
+        np.exp(log_r - _Z95 * sd),
+        np.exp(log_r + _Z95 * sd),
+        weak=(sd > _WEAK_SD) | scarce[delay:],
+        incomplete=np.arange(days) + delay > reports.ends[-1],
+        lower_50=np.exp(log_r - _Z50 * sd),
+        upper_50=np.exp(log_r + _Z50 * sd),
+        chance_above_one=special.ndtr(log_r / sd),
+        growth_rate=growth_from_r(np.exp(log_r), interval.lags),
+        fitted=(np.exp(posterior.state[model.log_cases]) + reports.imported)[:days],
+        distrusted=distrusted,
+        weekday_factors=tuple(1 / factors[-7:][np.argsort(weekday_of(incidence.dates[-7:]))]) if reports.has_weekdays else None,
+        notes=(*reports.notes, *interval.notes, *notes),
+        warnings=fit_warnings(posterior),
+    )
+
+
+def interval_variance(posterior: Posterior, interval: SerialInterval) -> Floats:
+    """What an uncertain interval adds to the variance of log R: the same cases, under each draw's Λ."""
+    model = posterior.model
+    if interval.draws is None:
+        return np.zeros(model.reports.days)
+    cases = np.exp(posterior.state[:: model.stride]) + np.pad(model.reports.imported, (model.seeds, 0))
+    cases = np.pad(ndimage.gaussian_filter1d(cases, 1, mode="nearest"), (interval.last_day, 0), mode="edge")
+    pressure = past_cases(cases, interval.last_day)[-model.reports.days :] @ interval.lag_draws.T
+    return np.log(pressure).var(axis=1)
+
+
+def fit_warnings(posterior: Posterior) -> tuple[str, ...]:
+    reports, warnings = posterior.model.reports, []
+    if not posterior.converged:
+        warnings.append("The fit did not converge, so R and its band may be off. Compare with another method.")
+    if (posterior.noise.trust[-3:] < _DISTRUSTED_BELOW).any():
+        warnings.append(
+            "One of the last three reports fits nothing before it and was given little weight. "
+            "If it is real, R is changing faster than shown."
+        )
+    if (silence := reports.days - 1 - int(reports.ends[-1])) > 28:
+        warnings.append(f"Nothing usable was reported in the last {silence} days.")
+    return tuple(warnings)
+
+
+METHOD = Method(
+    "bayes",
+    "Bayesian",
+    "Models weekdays, silent days and backlogs, so it takes raw counts and its band is honest. Start here.",
+    BayesOptions,
+    estimate,
+)

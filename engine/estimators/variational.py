@@ -1,0 +1,141 @@
+"""The variational estimator of Alvarez, Colom and Morel (2020), as ipol.im/ern runs it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, weekday_of
+from engine.estimate import Band, Estimate, Quantity
+from engine.estimators.method import Method
+from engine.estimators.variational_energy import Energy, Start
+from engine.estimators.windows import starts_mid_epidemic, thin_days
+from engine.filters.daily import daily_counts
+from engine.filters.silent_days import spread_silent_days
+from engine.filters.weekly import weekly_correction
+from engine.incidence import Incidence
+from engine.options import Options, setting
+from engine.renewal import r_from_growth
+from engine.serial_interval import SerialInterval
+
+FEWEST_DAYS = 10
+
+
+@dataclass(frozen=True)
+class VariationalOptions(Options):
+    regularisation: float = setting(
+        0.7, "Regularisation, 10ⁿ", "Higher gives a smoother R.", low=-3, high=2, step=0.1, slider=True
+    )
+    last_weight: float = setting(
+        0.7,
+        "Last-value weight, 10ᵐ",
+        "Higher holds the last R to the mean of three days' estimates.",
+        low=-5,
+        high=5,
+        step=0.1,
+        slider=True,
+    )
+    weekly: bool = setting(True, "Remove weekly noise", "Fits a factor to each weekday of the last eight weeks.")
+    initial_r: float | None = setting(
+        None, "Starting R", "By default it follows from the early growth.", low=0.01, high=50, step=0.1, advanced=True
+    )
+
+
+def estimate(incidence: Incidence, interval: SerialInterval, options: VariationalOptions) -> Estimate:
+    daily = daily_counts(spread_silent_days(incidence), FEWEST_DAYS)
+    first, start, note = _find_start(daily.cases, interval, options.initial_r)
+    cases, notes = daily.cases, [note]
+    short = interval.trimmed(1e-6)
+
+    def energy(counts: Floats, days_left_out: int = 0) -> Energy:
+        kept = slice(first, len(counts) - days_left_out)
+        imported = np.minimum(daily.imported, counts)[kept]
+        return Energy(counts[kept], imported, short, start, 10**options.regularisation)
+
+    def fit(counts: Floats) -> Floats:
+        whole = energy(counts)
+        return whole.fitted(whole.minimum()) + daily.imported[first:]
+
+    weekdays = weekday_of(daily.dates)
+    weekly = weekly_correction(cases, weekdays, fit) if options.weekly and incidence.is_daily else None
+    if weekly:
+        cases = cases * weekly.factors[weekdays]
+    elif options.weekly and incidence.is_daily:
+        notes.append("Weekly noise was not removed: that needs three weeks with enough cases on every weekday.")
+    whole = energy(cases)
+    recent = np.array([_extended(each.minimum(), whole.days) for each in (whole, energy(cases, 1), energy(cases, 2))])
+    r = whole.minimum(max(recent[:, -1].mean(), 0), 10**options.last_weight)
+    sigma = np.sqrt(np.mean((r - recent) ** 2, axis=0))
+
+    def padded(values: Floats) -> Floats:
+        return np.pad(values, (first, 0), constant_values=np.nan)
+
+    facts = {"Initial growth rate": start.growth, "Starting R": start.r}
+    return Estimate(
+        "variational",
+        incidence.region,
+        Quantity.CASE,
+        Band.VARIABILITY,
+        daily.dates,
+        padded(r),
+        padded(np.maximum(r - 2 * sigma, 0)),
+        padded(r + 2 * sigma),
+        weak=thin_days(daily, interval, 7) | (padded(r) == 0),
+        fitted=padded(whole.fitted(r)) + daily.imported,
+        corrected=cases,
+        variability=padded(sigma),
+        weekday_factors=tuple(weekly.factors) if weekly else None,
+        facts=({"RMSE reduction factor": weekly.efficiency} if weekly else {}) | facts,
+        notes=(*daily.notes, *interval.notes, *notes),
+    )
+
+
+def _extended(r: Floats, days: int) -> Floats:
+    return np.append(r, r[-1] + (r[-1] - r[-2]) * np.arange(1, days - len(r) + 1))
+
+
+def _find_start(cases: Floats, interval: SerialInterval, given_r: float | None) -> tuple[int, Start, str]:
+    """Steps 2 and 3 of the paper: t₀, the growth a of equation 8, and R̄₀ of equation 10."""
+    total = np.cumsum(cases)
+    rising = total[1:] > 1.1 * total[:-1]
+    onsets = np.flatnonzero((total[3:] > 10) & rising[2:] & rising[1:-1]) + 3
+    onsets = onsets[onsets <= len(cases) - FEWEST_DAYS]
+    if onsets.size and not starts_mid_epidemic(cases):
+        first = int(onsets[0])
+        growth = float(np.median(np.diff(np.log(total[first : first + 16]))))
+        level = total[first] * -np.expm1(-growth)
+        note = f"The variational estimate starts on day {first + 1} of the data, when sustained growth began."
+    else:
+        # Any running total grows fast at first, so the rule would find an onset that is not there.
+        first = min(int(np.argmax(cases > 0)), len(cases) - FEWEST_DAYS)
+        half = min(7, (len(cases) - first) // 2)
+        early, late = cases[first:][:half].sum() + 0.5, cases[first + half :][:half].sum() + 0.5
+        growth = float(np.log(late / early) / half)
+        level = early / np.exp(growth * np.arange(half)).sum() if starts_mid_epidemic(cases) else 0.0
+        note = "The data show no onset of growth, so the starting R comes from their first two weeks."
+    r = given_r or float(r_from_growth(growth, interval.weights, interval.first_day))
+    return first, Start(level, growth, min(r, 50)), note
+
+
+def best_shift(leading: Estimate, lagging: Estimate, longest: float = 12) -> tuple[float, float] | None:
+    """The days by which to move `lagging` back so that it best matches `leading`, and the RMSE there."""
+    reliable = lagging.known & ~lagging.weak
+    days = leading.dates.astype(float)
+    # The first weeks of both curves reflect how each starts up, not a delay.
+    compared = leading.known & ~leading.weak & (days >= days[np.argmax(leading.known)] + min(21, len(days) // 4))
+    other = np.where(reliable, lagging.r, np.nan)
+    shifts = np.arange(0, longest + 0.05, 0.1)
+    gaps = np.array([np.interp(days + s, lagging.dates.astype(float), other, np.nan, np.nan) for s in shifts]) - leading.r
+    compared &= ~np.isnan(gaps).any(axis=0)
+    if compared.sum() < 7:
+        return None
+    errors = np.sqrt(np.mean(gaps[:, compared] ** 2, axis=1))
+    return float(shifts[np.argmin(errors)]), float(errors.min())
+
+
+METHOD = Method(
+    "variational",
+    "Variational (Alvarez)",
+    "A smooth case R up to the last day, as on ipol.im/ern. Its band shows variability, not confidence.",
+    VariationalOptions,
+    estimate,
+)

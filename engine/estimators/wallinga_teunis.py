@@ -1,0 +1,82 @@
+"""The case reproduction number of Wallinga and Teunis (2004), over EpiEstim's windows.
+
+A case on day t was infected by one of day j with probability Iⱼ·wₜ₋ⱼ/Λₜ. R is the number of
+offspring so assigned to a window, per case in the window.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from engine.arrays import window_sums
+from engine.estimate import Band, Estimate, Quantity
+from engine.estimators.method import Method
+from engine.estimators.windows import ENOUGH_CASES, only_on, poisson_warnings, thin_days, unreported_days, window_setting
+from engine.filters.daily import daily_counts
+from engine.incidence import Incidence
+from engine.options import Options
+from engine.renewal import infectiousness, past_cases
+from engine.serial_interval import SerialInterval
+
+_Z = 1.959964
+
+
+@dataclass(frozen=True)
+class WallingaTeunisOptions(Options):
+    window: int = window_setting(7)
+
+
+def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTeunisOptions) -> Estimate:
+    daily, interval, window = daily_counts(incidence, options.window + 1), interval.positive(), options.window
+    days, reach = len(daily.cases), interval.last_day + window - 1
+    pressure = infectiousness(daily.cases, interval.lags)
+    # Rows are a window's last day. Columns are the days on which its offspring can fall, from its second day.
+    kernel = np.zeros((window, reach))
+    for age in range(window):
+        kernel[age, window - 1 - age :][: interval.last_day] = interval.lags
+    infectors = np.column_stack([daily.cases, past_cases(daily.cases, window)[:, :-1]])
+
+    def later(values: np.ndarray) -> np.ndarray:
+        return sliding_window_view(np.pad(values, (window - 1, reach))[1:], reach)[:days]
+
+    chance = np.minimum(infectors @ kernel * later(np.divide(1, pressure, np.zeros(days), where=pressure > 1e-200)), 1)
+    # The offspring are a sum of binomials. Their first three cumulants give the quantiles that EpiEstim samples.
+    assigned = later(daily.local) * chance
+    offspring, variance = assigned.sum(axis=1), (assigned * (1 - chance)).sum(axis=1)
+    skew = (assigned * (1 - chance) * (1 - 2 * chance)).sum(axis=1) / np.maximum(variance, 1e-12) * (_Z**2 - 1) / 6
+    lower = np.clip(np.round(offspring - _Z * np.sqrt(variance) + skew), 0, offspring)
+    upper = np.maximum(np.round(offspring + _Z * np.sqrt(variance) + skew), offspring)
+    cases = window_sums(daily.cases, window)
+    known = (np.arange(days) >= window) & (cases > 0)
+    r, lower, upper = only_on(known, *(each / np.maximum(cases, 1e-12) for each in (offspring, lower, upper)))
+    pending = interval.trimmed(0.05).last_day + int(unreported_days(incidence, daily).sum())
+    return Estimate(
+        "wallinga-teunis",
+        incidence.region,
+        Quantity.CASE,
+        Band.CONFIDENCE,
+        daily.dates,
+        r,
+        lower,
+        upper,
+        weak=thin_days(daily, interval, window) | (cases < ENOUGH_CASES),
+        incomplete=np.arange(days) >= days - pending,
+        corrected=daily.cases if daily.changed else None,
+        notes=(
+            *daily.notes,
+            *interval.notes,
+            f"Wallinga–Teunis is too low on the last {pending} days, whose cases are still infecting others, "
+            "and undefined for windows without a case.",
+        ),
+        warnings=poisson_warnings(incidence, daily, window),
+    )
+
+
+METHOD = Method(
+    "wallinga-teunis",
+    "Wallinga–Teunis",
+    "How many people each day's cases went on to infect. For looking back: the last days are incomplete.",
+    WallingaTeunisOptions,
+    estimate,
+)

@@ -1,0 +1,59 @@
+"""What the methods that work on daily counts share: when their values cannot be relied on."""
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, window_sums
+from engine.filters.daily import DailyCounts
+from engine.filters.silent_days import unreported_tail
+from engine.incidence import Incidence
+from engine.options import setting
+from engine.serial_interval import SerialInterval
+
+#: Cases that bring the posterior's coefficient of variation under 0.3, EpiEstim's rule.
+ENOUGH_CASES = 11
+_RECENT_DAYS = 28
+
+
+def window_setting(default: int) -> int:
+    help = "R is taken as constant over this many days, dated at the last. Longer is steadier but later."
+    return setting(default, "Window", help, unit="days", low=1, high=60, slider=True)
+
+
+def starts_mid_epidemic(cases: Floats) -> bool:
+    return bool(cases[:3].sum() > 30)
+
+
+def thin_days(daily: DailyCounts, interval: SerialInterval, window: int) -> Bools:
+    """Windows with few cases, mostly guessed ones, or infectors from before the data begin."""
+    thin = (window_sums(daily.local, window) < ENOUGH_CASES) | (window_sums(1.0 * daily.guessed, window) > window / 2)
+    if starts_mid_epidemic(daily.cases):
+        thin[: interval.trimmed(0.02).last_day + window - 1] = True
+    return thin
+
+
+def unreported_days(incidence: Incidence, daily: DailyCounts) -> Bools:
+    return daily.dates > incidence.last_day - np.timedelta64(unreported_tail(incidence), "D")
+
+
+def poisson_warnings(incidence: Incidence, daily: DailyCounts, window: int) -> tuple[str, ...]:
+    """Why a band that assumes Poisson counts should not be believed here."""
+    warnings = []
+    if (cases := daily.local[-window:].sum()) < ENOUGH_CASES:
+        warnings.append(
+            f"The last window holds {cases:.0f} cases, too few: it takes {ENOUGH_CASES}. Choose a longer window."
+        )
+    recent = daily.cases[-_RECENT_DAYS:]
+    if not incidence.is_daily:
+        warnings.append("Daily counts were reconstructed, and the band ignores that, so it is too narrow.")
+    elif len(recent) >= 10:
+        # Second differences of 2√count have variance 6 under Poisson noise, whatever the trend.
+        dispersion = np.mean(np.diff(2 * np.sqrt(recent + 3 / 8), 2) ** 2) / 6
+        if dispersion > 3:
+            warnings.append(
+                f"Recent counts vary {dispersion:,.0f} times as much as this method assumes, so its band is too narrow."
+            )
+    return tuple(warnings)
+
+
+def only_on(days: Bools, *series: Floats) -> list[Floats]:
+    return [np.where(days, values, np.nan) for values in series]

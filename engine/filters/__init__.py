@@ -1,0 +1,1 @@
+"""Removing reporting noise from counts."""

@@ -1,0 +1,139 @@
+"""The filters that a user can choose, in the order in which they are applied."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import DAY, Floats, weekday_of
+from engine.errors import InputError
+from engine.filters.daily import daily_counts
+from engine.filters.silent_days import silent_reports, spread_silent_days
+from engine.filters.smoothing import gaussian_filter, median_filter, moving_average
+from engine.filters.weekly import WeeklyCorrection, weekly_correction
+from engine.incidence import Incidence
+from engine.options import Options, setting
+
+_ABSORBING_DAYS = 28
+SMOOTHING_WARNING = (
+    "Smoothing hides the noise from which the band is measured, so the band is too narrow, "
+    "and the last days lean on an extrapolation."
+)
+
+
+@dataclass(frozen=True)
+class Filters(Options):
+    drop_last: int = setting(
+        0, "Drop the last days", "Recent counts are often incomplete.", unit="days", low=0, high=28, slider=True
+    )
+    spread: bool = setting(False, "Spread silent days", "Share a report with the zero days before it.")
+    negatives: str = setting(
+        "keep",
+        "Negative corrections",
+        "What to do with a count below zero.",
+        choices={
+            "keep": "Leave to the method",
+            "zero": "Set to zero",
+            "missing": "Treat as unknown",
+            "absorb": "Take from earlier days",
+        },
+    )
+    weekdays: bool = setting(False, "Remove the weekday pattern", "Scale each weekday by its factor.")
+    median: int = setting(
+        0, "Median radius", "Removes spikes. 0 is off.", unit="days", low=0, high=14, slider=True
+    )
+    gaussian: float = setting(
+        0.0, "Gaussian sd", "Smooths gently. 0 is off.", unit="days", low=0, high=10, step=0.5, slider=True
+    )
+    average: int = setting(
+        0, "Moving-average radius", "3 gives a centred week. 0 is off.", unit="days", low=0, high=14, slider=True
+    )
+
+    @property
+    def smooths(self) -> bool:
+        return bool(self.median or self.gaussian or self.average)
+
+
+def apply_filters(incidence: Incidence, filters: Filters) -> Incidence:
+    incidence = _without_opening_backlog(incidence)
+    if filters.drop_last:
+        if incidence.last_day - filters.drop_last * DAY < incidence.ends[0]:
+            raise InputError(f"Dropping {filters.drop_last} days leaves no report. Drop fewer.", "filter.drop_last")
+        incidence = incidence.until(incidence.last_day - filters.drop_last * DAY)
+        incidence = incidence.noting(f"The last {filters.drop_last} days were dropped as incomplete.")
+    incidence = _settle_negatives(incidence, filters.negatives)
+    silent_days = incidence.ends[silent_reports(incidence)] if filters.median else incidence.ends[:0]
+    if filters.spread:
+        incidence = spread_silent_days(incidence)
+    if filters.weekdays:
+        incidence = _without_weekdays(incidence)
+    return _smoothed(incidence, filters, silent_days) if filters.smooths else incidence
+
+
+def weekday_pattern(incidence: Incidence) -> WeeklyCorrection | None:
+    """The slides' factors, with the centred weekly mean as the fit so that no interval is needed."""
+    if not incidence.is_daily:
+        return None
+    daily = daily_counts(incidence)
+    return weekly_correction(daily.cases, weekday_of(daily.dates), lambda cases: moving_average(cases, 3))
+
+
+def _without_opening_backlog(incidence: Incidence) -> Incidence:
+    rates = np.nan_to_num(incidence.cases / incidence.periods)
+    if not incidence.opens_with_total or len(rates) < 3 or rates[0] <= 3 * rates[1:8].max() + 10:
+        return incidence
+    return replace(incidence, cases=np.append(np.nan, incidence.cases[1:]), opens_with_total=False).noting(
+        f"The first running total, {incidence.cases[0]:,.0f}, holds cases of unknown dates and was left out."
+    )
+
+
+def _settle_negatives(incidence: Incidence, rule: str) -> Incidence:
+    negative = np.flatnonzero(incidence.cases < 0)
+    if rule == "keep" or not negative.size:
+        return incidence
+    cases = incidence.cases.copy()
+    for report in negative if rule == "absorb" else ():
+        # Reach back four weeks, or until there are twice as many cases as were withdrawn.
+        earlier = np.nancumsum(cases[:report][::-1])
+        reach = max(_ABSORBING_DAYS // incidence.periods[report], np.searchsorted(earlier, -2 * cases[report]) + 1)
+        taken_from = cases[max(report - reach, 0) : report]
+        taken_from *= max(1 + cases[report] / max(np.nansum(taken_from), 1e-9), 0)
+        cases[report] = np.nan
+    cases[negative] = 0 if rule == "zero" else np.nan
+    done = {"zero": "set to zero", "missing": "treated as unknown", "absorb": "taken from the days before them"}
+    return replace(incidence, cases=cases).noting(f"Negative corrections ({negative.size:,}) were {done[rule]}.")
+
+
+def _without_weekdays(incidence: Incidence) -> Incidence:
+    pattern = weekday_pattern(incidence)
+    if pattern is None:
+        return incidence.noting(
+            "The weekday pattern was not removed: that needs three weeks of daily counts with cases on every "
+            "weekday. If some weekdays are silent, spread them first."
+        )
+    scaled = incidence.cases * pattern.factors[weekday_of(incidence.ends)]
+    return _with_cases(incidence, scaled).noting("The weekday pattern of the last eight weeks was removed.")
+
+
+def _smoothed(incidence: Incidence, filters: Filters, silent_days: np.ndarray) -> Incidence:
+    daily = daily_counts(incidence)
+    cases, applied = daily.cases, []
+    if filters.median:
+        cases = median_filter(cases, filters.median, np.isin(daily.dates, silent_days))
+        applied.append(f"a median of radius {filters.median}")
+    if filters.gaussian:
+        cases = gaussian_filter(cases, max(filters.gaussian, 0.01))
+        applied.append(f"a Gaussian of sd {filters.gaussian:g}")
+    if filters.average:
+        cases = moving_average(cases, filters.average)
+        applied.append(f"a moving average of radius {filters.average}")
+    # Back to the original reports, so that weeks stay weeks and unknown days stay unknown.
+    total = np.append(0, np.cumsum(cases))
+    stop = np.clip((incidence.ends - daily.dates[0]) // DAY + 1, 0, len(cases))
+    reports = np.maximum(total[stop] - total[np.maximum(stop - incidence.periods, 0)], 0)
+    smoothed = _with_cases(incidence, np.where(np.isnan(incidence.cases), np.nan, reports))
+    return smoothed.noting(f"The counts were smoothed with {' and '.join(applied)}.")
+
+
+def _with_cases(incidence: Incidence, cases: Floats) -> Incidence:
+    imported = None if incidence.imported is None else np.fmin(incidence.imported, cases)
+    return replace(incidence, cases=cases, imported=imported)

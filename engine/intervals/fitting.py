@@ -1,0 +1,145 @@
+"""Serial intervals fitted to transmission pairs, whose onsets are known only to a day or a range of days."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Floats, frozen
+from engine.errors import InputError
+from engine.intervals.families import FAMILIES, expected_excess
+from engine.serial_interval import EARLIEST_DAY, LATEST_DAY, SerialInterval
+
+FITS = FAMILIES | {"kernel": "Kernel estimate"}
+MIN_PAIRS, MAX_DISTINCT_PAIRS = 5, 3000
+_RESAMPLES = 400
+# An onset given as exact gets a window this wide, so that one formula serves every kind of pair.
+_EXACT = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """One row a pair: the earliest and latest onset of the infector, then of the infectee, in days."""
+
+    onsets: Floats
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "onsets", frozen(self.onsets))
+        if len(self.onsets) < MIN_PAIRS:
+            raise InputError(f"Fitting needs at least {MIN_PAIRS} pairs, and there are {len(self.onsets)}.", "si")
+        extreme = self.intervals[np.argmax(np.abs(self.intervals))]
+        if not EARLIEST_DAY / 2 <= self.intervals.min() <= self.intervals.max() <= LATEST_DAY / 2:
+            raise InputError(f"One pair's onsets are {extreme:g} days apart. Check its dates.", "si")
+        if np.ptp(self.intervals) == 0:
+            raise InputError("All pairs have the same interval, so no spread can be fitted. Add pairs.", "si")
+
+    @classmethod
+    def of_days(cls, intervals: Floats) -> "Pairs":
+        """Pairs whose onsets are `intervals` calendar days apart."""
+        return cls(np.column_stack([0 * intervals, 0 * intervals + 1, intervals, intervals + 1]))
+
+    @property
+    def intervals(self) -> Floats:
+        return self.onsets[:, 2:].mean(axis=1) - self.onsets[:, :2].mean(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    family: str
+    mean: float
+    sd: float
+    #: 95% bootstrap intervals.
+    mean_range: tuple[float, float]
+    sd_range: tuple[float, float]
+    #: None for the kernel estimate, which has no likelihood to compare.
+    aic: float | None
+    #: Its `draws` are the bootstrap's fits.
+    interval: SerialInterval
+
+
+def best_fit(fits: list[Fit]) -> Fit:
+    return min(fits, key=lambda fit: np.inf if fit.aic is None else fit.aic)
+
+
+def fit_pairs(pairs: Pairs, family: str, rng: np.random.Generator) -> Fit:
+    """Maximum likelihood for doubly censored intervals (Reich et al. 2009), or Boomer's kernel estimate.
+
+    With onsets uniform in [a, b] and [c, d] and G(x) = E[max(0, X − x)], a pair's likelihood is
+    (G(c − b) − G(c − a) − G(d − b) + G(d − a)) / ((b − a)(d − c)).
+    """
+    windows, counts = np.unique(np.round(pairs.onsets - pairs.onsets[:, :1], 1), axis=0, return_counts=True)
+    if len(windows) > MAX_DISTINCT_PAIRS:
+        raise InputError(f"Over {MAX_DISTINCT_PAIRS:,} of the pairs differ. Round the onsets to days.", "si")
+    resampled = np.vstack([counts, rng.multinomial(counts.sum(), counts / counts.sum(), _RESAMPLES)])
+    days = np.arange(EARLIEST_DAY, LATEST_DAY + 1.0)
+    notes = [f"The serial interval was fitted to {counts.sum():,} pairs: {FITS[family].lower()}."]
+    if family == "kernel":
+        weights = kernel_weights(windows[:, 2:].mean(axis=1) - windows[:, :2].mean(axis=1), resampled, days)
+        means = weights @ days
+        sds, aic = np.sqrt(weights @ days**2 - means**2), None
+    else:
+        windows[:, 1::2] = np.maximum(windows[:, 1::2], windows[:, ::2] + _EXACT)
+        shortest = (windows[:, 3] - windows[:, 0]).min()
+        # A family of positive times is moved back until it can hold pairs whose infectee fell ill first.
+        shift = 0.0 if family == "normal" or shortest > 0.1 else np.floor(shortest) - 2
+        windows[:, 2:] -= shift
+        means, sds, log_likelihood = _maximise(family, windows, resampled, pairs.intervals - shift)
+        days = days[np.abs(days - means[0] - shift) < 15 * sds.max() + 2]
+        excess = expected_excess(family, means[:, None], sds[:, None], np.arange(days[0] - 1, days[-1] + 2) - shift)
+        weights = np.maximum(np.diff(excess, 2), 0)
+        means, aic = means + shift, 2 * (2 + bool(shift)) - 2 * log_likelihood
+        notes += [f"It starts on day {shift:g}, because some infectees fell ill first."] * bool(shift)
+    weights = weights * (weights.mean(axis=0) > 1e-6)
+    name = f"{FITS[family]} fit, mean {means[0]:.2f}, sd {sds[0]:.2f}"
+    interval = SerialInterval(weights[0], int(days[0]), name, weights[1:], (" ".join(notes),))
+    (mean_low, mean_high), (sd_low, sd_high) = np.quantile([means[1:], sds[1:]], [0.025, 0.975], axis=1).T
+    return Fit(family, means[0], sds[0], (mean_low, mean_high), (sd_low, sd_high), aic, interval)
+
+
+def kernel_bandwidth(values: Floats, counts: np.ndarray) -> Floats:
+    """1.059·σ·n^(−1/5) for each row of `counts`, which says how often each of `values` was seen."""
+    size = counts.sum(axis=1)
+    variance = (counts @ values**2 - (counts @ values) ** 2 / size) / np.maximum(size - 1, 1)
+    return 1.059 * np.sqrt(np.maximum(variance, 1e-4)) * size**-0.2
+
+
+def kernel_weights(values: Floats, counts: np.ndarray, days: Floats) -> Floats:
+    """The Gaussian kernel estimate's mass on each of `days`, for each row of `counts`."""
+    bandwidths = kernel_bandwidth(values, counts)
+    near = (days > values.min() - 6 * bandwidths.max() - 1) & (days < values.max() + 6 * bandwidths.max() + 1)
+    edges = np.append(days[near] - 0.5, days[near][-1] + 0.5)[:, None] - values
+    weights = np.zeros((len(counts), len(days)))
+    for row, bandwidth in enumerate(bandwidths):
+        weights[row, near] = np.diff(special.ndtr(edges / bandwidth) @ counts[row])
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _maximise(family: str, windows: Floats, resampled: np.ndarray, intervals: Floats) -> tuple[Floats, Floats, float]:
+    """The mean and sd for the data (row 0) and each resample, and the data's log-likelihood."""
+    a, b, c, d = windows.T
+    corners, corner = np.unique([c - b, c - a, d - b, d - a], return_inverse=True)
+
+    def log_likelihoods(means: Floats, sds: Floats) -> Floats:
+        excess = expected_excess(family, means[:, None], sds[:, None], corners)[:, corner.reshape(4, -1)]
+        chance = (excess[:, 0] - excess[:, 1] - excess[:, 2] + excess[:, 3]) / ((b - a) * (d - c))
+        return np.log(np.maximum(chance, 1e-13))
+
+    def search(mean: float, sd: float, reach: float, points: int, counts: np.ndarray) -> tuple[Floats, Floats, Floats]:
+        steps = np.linspace(-reach, reach, points)
+        centres = mean + sd * steps if family == "normal" else mean * np.exp(steps * min(sd / mean, 1.5))
+        means, sds = np.repeat(centres, points), np.maximum(sd * np.exp(np.tile(steps, points)), 0.1)
+        totals = counts @ log_likelihoods(means, sds).T
+        return means[totals.argmax(axis=1)], sds[totals.argmax(axis=1)], totals.max(axis=1)
+
+    mean, sd, best = _zoom_in(search, max(intervals.mean(), 0.1) if family != "normal" else intervals.mean(), intervals.std(), resampled[:1])
+    # Every resample is scored on one grid around the fit: a matrix product instead of hundreds of searches.
+    means, sds, _ = search(mean, sd, min(5 / np.sqrt(len(intervals)), 1.5), 61, resampled[1:])
+    return np.append(mean, means), np.append(sd, sds), best
+
+
+def _zoom_in(search: Callable[..., tuple[Floats, Floats, Floats]], mean: float, sd: float, counts: np.ndarray) -> tuple[float, float, float]:
+    """Grids that halve around their best point. Unlike a gradient, they are safe on the likelihood's flat floor."""
+    for reach in 1.5 * 0.5 ** np.arange(16):
+        mean, sd, best = (float(each[0]) for each in search(mean, sd, reach, 9, counts))
+    return mean, sd, best

@@ -1,0 +1,103 @@
+"""Learning the model's noise from the series.
+
+Each variance climbs the Laplace evidence by the update of Fellner and Schall (Wood and Fasiolo 2017):
+squared residuals over their degrees of freedom. The trend and the dispersion also vary in time, by the
+same update over a moving window, shrunk to their overall values.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from engine.arrays import Floats
+from engine.latent.banded import Residuals
+from engine.latent.model import Model, Noise
+from engine.latent.reports import trust
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A log-normal prior on a variance, and the bounds that keep the algebra sound."""
+
+    centre: float
+    log_sd: float
+    low: float
+    high: float
+
+    def update(self, variance: float, squares: float, freedom: float) -> float:
+        """`squares` is the sum of residuals² over `variance`."""
+        pull = 2 * np.log(variance / self.centre) / self.log_sd**2
+        stiffness = 2 / self.log_sd**2
+        step = np.log((squares + max(-pull, 0) + stiffness) / (freedom + max(pull, 0) + stiffness))
+        return float(np.clip(variance * np.exp(np.clip(1.4 * step, -2, 2)), self.low, self.high))
+
+
+TREND = Prior(0.012**2, 1.5, 0.003**2, 0.15**2)
+DISPERSION = Prior(1 / 50, 3.0, 1e-5, 3.0)
+WEEKDAY_SIZE = Prior(0.1**2, 3.0, 0.005**2, 1.0)
+WEEKDAY_DRIFT = Prior(0.01**2, 3.0, 0.002**2, 0.25**2)
+# The sd in days of the moving window, and the degrees of freedom that the overall value counts for.
+_TREND_WINDOW, _TREND_SHRINKAGE, _TREND_RANGE = 4.0, 1.0, (0.5, 30.0)
+_DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 21.0, 10.0
+_LENGTH_POWER = 0.5
+
+
+class Learner:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.trend, self.dispersion = TREND.centre, 0.05
+        self.weekday_size, self.weekday_drift = 0.3**2, 0.03**2
+        self.local_trend = np.ones(model.reports.days - 2)
+        self.local_dispersion = np.ones(len(model.reports.counts))
+        self.trust = np.ones(len(model.reports.counts))
+
+    @property
+    def noise(self) -> Noise:
+        # Errors on neighbouring days are partly shared, so a longer report averages out only some of them.
+        dispersion = self.dispersion * self.local_dispersion / self.model.reports.lengths**_LENGTH_POWER
+        return Noise(self.trend * self.local_trend, dispersion, self.trust, self.weekday_size, self.weekday_drift)
+
+    def weigh_reports(self, state: Floats, leeway: float = 1.0) -> None:
+        reports = self.model.reports
+        expected = reports.totals(self.model.reported(state))
+        self.trust = trust(reports.deviance(expected, self.noise.dispersion * leeway))
+
+    def learn(self, state: Floats, priors: dict[str, Residuals], covariance: Floats) -> None:
+        self._learn_dispersion(state, covariance)
+        trend = priors["trend"]
+        # Where nobody is infectious, the pull of R to 1 would pass for evidence of a steady R.
+        pressure = self.model.rough_pressure[2:]
+        squares, freedom = (each * pressure / (pressure + 1) for each in (trend.precision * trend.values**2, trend.freedom(covariance)))
+        updated = TREND.update(self.trend, squares.sum(), freedom.sum())
+        local = _local_ratio(squares * self.local_trend, freedom, _TREND_WINDOW, _TREND_SHRINKAGE)
+        self.trend, self.local_trend = updated, np.clip(local, *_TREND_RANGE)
+        if self.model.reports.has_weekdays:
+            size, drift = priors["weekday size"], priors["weekday drift"]
+            self.weekday_size = WEEKDAY_SIZE.update(self.weekday_size, 2 * size.cost, max(size.freedom(covariance).sum() - 1, 0))
+            self.weekday_drift = WEEKDAY_DRIFT.update(self.weekday_drift, 2 * drift.cost, drift.freedom(covariance).sum())
+        self.weigh_reports(state)
+
+    def _learn_dispersion(self, state: Floats, covariance: Floats) -> None:
+        reports, noise = self.model.reports, self.noise
+        expected = reports.totals(self.model.reported(state))
+        excess = noise.dispersion * expected
+        # The deviance is steadier against outliers, but its mean is not 1 for small counts, while Pearson's is.
+        pearson = (reports.counts - expected) ** 2 / (expected * (1 + excess))
+        misfit = np.where(expected > 5, reports.deviance(expected, noise.dispersion), pearson)
+        share = excess / (1 + excess)
+        squares = share * misfit * 21 / (20 + misfit)
+        freedom = share * (1 - self.model.leverage(state, noise, covariance))
+        # Only a share of the variance answers to the dispersion, so its step is that much longer.
+        boost = 1 / np.clip(np.sum(share**2) / max(share.sum(), 1e-9), 0.2, 1) / 1.4
+        updated = DISPERSION.update(self.dispersion, max(freedom.sum() + boost * (squares - freedom).sum(), 0), freedom.sum())
+        by_day = (np.bincount(reports.ends, each, reports.days) for each in (squares * self.local_dispersion, freedom))
+        local = _local_ratio(*by_day, _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE)[reports.ends]
+        self.dispersion, self.local_dispersion = updated, np.clip(local, 0.02, 10 / updated)
+
+
+def _local_ratio(squares: Floats, freedom: Floats, window: float, shrinkage: float) -> Floats:
+    def nearby(values: Floats) -> Floats:
+        return ndimage.gaussian_filter1d(values, window, mode="constant") * window * np.sqrt(2 * np.pi)
+
+    return (nearby(squares) + shrinkage) / (nearby(freedom) + shrinkage)

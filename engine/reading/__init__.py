@@ -1,0 +1,1 @@
+"""Files to counts and intervals: bytes -> Grid -> Table -> Incidence or SerialInterval."""

@@ -1,0 +1,82 @@
+"""Every guess of the reader, as an option that overrides it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from engine.options import Options, setting
+
+#: As a column's name: the file has no such column.
+NO_COLUMN = "none"
+
+SHAPES = {
+    "long": "A row per date and region",
+    "wide": "A column per region",
+    "across": "Dates across the header",
+    "line-list": "A row per case",
+}
+PERIODS = {"day": "Daily", "week": "Weekly", "month": "Monthly", "irregular": "Since the previous report"}
+DATE_ORDERS = {"dmy": "Day first (31/12/20)", "mdy": "Month first (12/31/20)", "ymd": "Year first (20/12/31)"}
+
+
+@dataclass(frozen=True)
+class ReadOptions(Options):
+    """`None` leaves the choice to the reader."""
+
+    shape: str | None = setting(None, "Layout", "How the table is arranged.", choices=SHAPES)
+    column: str | None = setting(None, "Count column", "The column that holds the cases.")
+    date_column: str | None = setting(None, "Date column", "The column that dates each row, or “none”.")
+    region_column: str | None = setting(None, "Region column", "The column that names regions, or “none”.")
+    values: str | None = setting(
+        None,
+        "Counts are",
+        "Running totals are turned into new cases.",
+        choices={"new": "New cases", "cumulative": "Running totals"},
+    )
+    period: str | None = setting(None, "Period", "The time that one report covers.", choices=PERIODS)
+    date_marks: str | None = setting(
+        None,
+        "A date marks",
+        "For reports that cover several days.",
+        choices={"start": "The period's first day", "end": "The period's last day"},
+    )
+    date_order: str | None = setting(None, "Date order", "For dates such as 03/04/2020.", choices=DATE_ORDERS)
+    weeks: str | None = setting(
+        None,
+        "Week numbers",
+        "The calendar of numbered weeks.",
+        choices={"iso": "ISO (Monday to Sunday)", "mmwr": "MMWR (Sunday to Saturday)"},
+        advanced=True,
+    )
+    decimal: str | None = setting(
+        None,
+        "Decimal mark",
+        "The other mark separates thousands.",
+        choices={"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"},
+        advanced=True,
+    )
+    repeats: str | None = setting(
+        None,
+        "Repeated dates",
+        "What to do when a region has a date twice.",
+        choices={"sum": "Add them up", "first": "Keep the first row", "last": "Keep the last row"},
+        advanced=True,
+    )
+    imported_column: str | None = setting(
+        None, "Imported column", "Cases infected elsewhere, or “none”.", advanced=True
+    )
+    recovered_column: str | None = setting(
+        None, "Recovered column", "Recoveries, for the SIR method, or “none”.", advanced=True
+    )
+    start: date | None = setting(None, "First date", "Gives dates to a file that has none.", advanced=True)
+    sheet: str | None = setting(None, "Sheet", "The workbook's sheet to read.", advanced=True)
+    header_row: int | None = setting(
+        None, "Header row", "The row of column names; 0 if there is none.", low=0, high=1000, advanced=True
+    )
+    delimiter: str | None = setting(
+        None,
+        "Separator",
+        "What stands between the columns of a text file.",
+        choices={name: name.capitalize() for name in ("comma", "semicolon", "tab", "bar", "space", "none")},
+        advanced=True,
+    )
+    encoding: str | None = setting(None, "Encoding", "A name such as utf-8 or cp1250.", advanced=True)

@@ -1,0 +1,77 @@
+"""Which days a report covers."""
+
+import numpy as np
+
+from engine.arrays import DAY, Dates, Ints, weekday_of
+from engine.errors import InputError
+
+
+def regular_period(dates: Dates) -> str | None:
+    """`day`, `week` or `month` if the sorted `dates` follow that step with few holes."""
+    gaps = np.diff(dates) // DAY
+    for period, (shortest, longest) in {"day": (1, 1), "week": (7, 7), "month": (28, 31)}.items():
+        if gaps.size and np.mean((gaps >= shortest) & (gaps <= longest)) > 0.7 and gaps.max() < 10 * longest:
+            return period
+    return None
+
+
+def guess_period(series: list[Dates]) -> str:
+    """The period of a file, from each region's sorted dates."""
+    gaps = np.concatenate([np.diff(dates) // DAY for dates in series])
+    if not gaps.size or np.mean(gaps == 1) >= 0.4:
+        return "day"
+    if (gaps % 7 == 0).all() and gaps.min() == 7:
+        return "week"
+    dates = np.concatenate(series)
+    day_of_month = dates - dates.astype("datetime64[M]")
+    month_ends = (dates + DAY).astype("datetime64[M]") != dates.astype("datetime64[M]")
+    if 28 <= gaps.min() <= 31 and (month_ends.all() or (day_of_month == day_of_month[0]).all()):
+        return "month"
+    return "irregular"
+
+
+def guess_marks(period: str, dates: Dates) -> str:
+    """Weeks dated on Mondays and months dated on the first are named by their start; all else by its end."""
+    if period == "week" and (weekday_of(dates) == 0).all():
+        return "start"
+    return "start" if period == "month" and (dates == dates.astype("datetime64[M]")).all() else "end"
+
+
+def report_spans(dates: Dates, period: str, marks: str, guessed: bool) -> tuple[Dates, Ints]:
+    """Each report's last day and its length, from one region's sorted dates."""
+    gaps = np.diff(dates) // DAY
+    if period == "day":
+        lengths = np.ones(len(dates), np.int64)
+        if guessed:
+            lengths[_weekly_stretches(gaps)] = 7
+        return dates, lengths
+    if period == "month":
+        months = dates.astype("datetime64[M]")
+        ends = (months + 1).astype("datetime64[D]") - DAY
+        lengths = (ends - months) // DAY + 1
+    elif period == "week":
+        ends, lengths = dates + (6 * DAY if marks == "start" else 0 * DAY), np.full(len(dates), 7)
+    else:
+        usual = int(np.median(gaps)) if gaps.size else 1
+        if np.mean(gaps == 7) > 0.6 if gaps.size else False:
+            gaps = np.where(gaps >= 13, 7, gaps)  # a week was skipped, and is unknown
+        lengths = np.append(gaps, usual) if marks == "start" else np.append(usual, gaps)
+        ends = dates + (lengths - 1) * DAY if marks == "start" else dates
+    if (overlap := np.diff(ends) // DAY < lengths[1:]).any():
+        first = int(np.argmax(overlap))
+        raise InputError(
+            f"The reports of {dates[first]} and {dates[first + 1]} are less than a {period} apart. "
+            "Choose another period.",
+            "period",
+        )
+    return ends, lengths
+
+
+def _weekly_stretches(gaps: Ints) -> np.ndarray:
+    """Reports in a daily series that lie in a run of three or more weekly steps."""
+    weekly = np.zeros(len(gaps) + 1, bool)
+    if len(gaps) >= 3:
+        run_starts = np.convolve(gaps == 7, np.ones(3), "valid") == 3
+        weekly[1:] = np.convolve(run_starts, np.ones(3)) > 0
+        weekly[0] = weekly[1]
+    return weekly

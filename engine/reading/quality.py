@@ -1,0 +1,36 @@
+"""What an analyst should know about a series before trusting an estimate from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from engine.arrays import Dates
+from engine.filters.silent_days import silent_reports
+from engine.incidence import Incidence
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    #: Days that no report covers.
+    gaps: Dates
+    #: Zeros among counts too large for a true zero.
+    silent: Dates
+    corrections: Dates
+    #: Reports over four times the highest usual level around them.
+    spikes: Dates
+
+
+def assess(incidence: Incidence) -> Quality:
+    silent = silent_reports(incidence)
+    usable = np.flatnonzero((incidence.cases >= 0) & ~silent)
+    # A report after silent days holds their cases too.
+    days = np.diff(np.cumsum(incidence.periods * (silent | (incidence.cases >= 0)))[usable], prepend=0)
+    rate = incidence.cases[usable] / days
+    usual = ndimage.percentile_filter(rate, 70, 15, mode="mirror") if rate.size > 2 else rate
+    return Quality(
+        gaps=incidence.dates[np.isnan(incidence.per_day())],
+        silent=incidence.ends[silent],
+        corrections=incidence.ends[incidence.cases < 0],
+        spikes=incidence.ends[usable][rate > 4 * usual + 20],
+    )

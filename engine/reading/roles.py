@@ -1,0 +1,206 @@
+"""Which column is what."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.reading.findings import listed
+from engine.reading.numbers import is_number
+from engine.reading.options import NO_COLUMN, ReadOptions
+from engine.reading.table import Table, kind_of
+from engine.reading.vocabulary import is_total, meanings, words
+
+PLACES = ("country", "region", "province", "district")
+_TIME = frozenset({"date", "day", "week", "month", "year"})
+_NOT_CASES = frozenset({"deaths", "recovered", "other", "derived", "population"})
+
+
+@dataclass(frozen=True)
+class Roles:
+    shape: str
+    #: One column, or year and week, year and month, or year, month and day. Empty without dates.
+    time: tuple[int, ...]
+    counts: tuple[int, ...]
+    region: int | None = None
+    #: Provinces within the regions.
+    part: int | None = None
+    imported: int | None = None
+    recovered: int | None = None
+    population: int | None = None
+
+
+def assign_roles(table: Table, options: ReadOptions) -> Roles:
+    if table.dates_across or options.shape == "across":
+        return _across(table, options)
+    time = _time_columns(table, options)
+    free = [column for column in range(len(table.names)) if column not in time]
+    region, part = _place_columns(table, free, options)
+    free = [column for column in free if column not in (region, part)]
+    measures = [column for column in free if _is_measure(table, column)]
+    imported = _named(table, free, options.imported_column, "imported")
+    if options.shape == "line-list" or (not options.shape and _lists_cases(table, time, measures, options)):
+        if not time:
+            raise InputError("A list of cases needs a column of dates. Choose it.", "date_column", table.names)
+        return Roles("line-list", time, (), region, part, imported)
+    recovered = _named(table, measures, options.recovered_column, "recovered")
+    population = _named(table, [c for c in free if table.kinds[c] == "number"], None, "population")
+    if options.shape == "wide" or (not options.shape and _is_wide(table, measures, region, options)):
+        regions = [column for column in measures if not is_total(table.names[column])]
+        if not regions:
+            raise InputError("The file has no columns of numbers to take as regions. Choose another layout.", "shape")
+        return Roles("wide", time, tuple(regions))
+    count = _count_column(table, [column for column in measures if column != imported] or measures, options)
+    imported, recovered = (None if column == count else column for column in (imported, recovered))
+    return Roles("long", time, (count,), region, part, imported, recovered, population)
+
+
+def date_columns(table: Table) -> list[int]:
+    return [c for c, kind in enumerate(table.kinds) if kind == "date" and "birth" not in table.meanings(c)]
+
+
+def _across(table: Table, options: ReadOptions) -> Roles:
+    dated = [c for c, name in enumerate(table.names) if kind_of(name.split(" (")[0]) in ("date", "number")]
+    if not dated:
+        raise InputError("The header holds no dates. Choose another layout or header row.", "shape")
+    for column in range(dated[0], dated[-1]):
+        if column not in dated and table.kinds[column] == "number" and not is_total(table.names[column]):
+            dated.append(column)  # so that the mistyped date is reported
+    labels = [column for column in range(len(table.names)) if column not in dated]
+    region, part = _place_columns(table, labels, options)
+    if region is None and options.region_column is None and len(table.rows) > 1:
+        region = next((column for column in labels if table.kinds[column] == "text"), labels[0] if labels else None)
+    population = _named(table, labels, None, "population")
+    return Roles("across", (), tuple(sorted(dated)), region, part, population=population)
+
+
+def _time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
+    if options.date_column:
+        return () if options.date_column == NO_COLUMN else (table.find(options.date_column, "date_column"),)
+    if dated := date_columns(table):
+        preferred = ("onset", "end", "date")
+        return (max(dated, key=lambda c: ([each in table.meanings(c) for each in preferred], -c)),)
+    unit: dict[str, int] = {}
+    for column in range(len(table.names)):
+        if not table.meanings(column) & (_NOT_CASES | {"cases", "new"}):
+            for meaning in table.meanings(column) & _TIME:
+                unit.setdefault(meaning, column)
+    for parts in (("year", "month", "day"), ("year", "week"), ("year", "month")):
+        if all(each in unit for each in parts):
+            return tuple(dict.fromkeys(unit[each] for each in parts))
+    for meaning in ("date", "day", "week", "month"):
+        if meaning in unit and len(table.names) > 1:
+            return (unit[meaning],)
+    return (0,) if len(table.names) > 1 and _counts_up(table, 0) else ()
+
+
+def _counts_up(table: Table, column: int) -> bool:
+    """Row numbers, day numbers or spreadsheet dates in a column whose name does not say so."""
+    cells = [table.cell(row, column) for row in range(min(len(table.rows), 30))]
+    if len(cells) < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 9 for cell in cells):
+        return False
+    return set(np.diff([int(cell) for cell in cells])) in ({1}, {7})
+
+
+def _place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
+    def rank(column: int) -> tuple[bool, int]:
+        found = table.meanings(column)
+        coded = "code" in found or table.kinds[column] == "number"
+        return coded, min(PLACES.index(place) for place in found & set(PLACES))
+
+    places = [c for c in free if table.meanings(c) & set(PLACES) and not table.meanings(c) & {"cases", "population"}]
+    # Numbers under "Region A" are that region's counts; under "region" they are codes.
+    places = [c for c in places if table.kinds[c] != "number" or _only_names_a_place(table.names[c])]
+    places.sort(key=rank)
+    if options.region_column == NO_COLUMN:
+        return None, None
+    if options.region_column:
+        return table.find(options.region_column, "region_column"), None
+    if not places:
+        return None, None
+    finer = [c for c in places[1:] if _splits(table, places[0], c)]
+    if finer and len(table.distinct(places[0])[0]) == 1:
+        return finer[0], None
+    return places[0], finer[0] if finer else None
+
+
+def _only_names_a_place(name: str) -> bool:
+    return all(meanings(word) & {*PLACES, "code"} for word in words(name).split())
+
+
+def _splits(table: Table, coarse: int, fine: int) -> bool:
+    """Whether `fine` divides some value of `coarse`, and is not just its code or its continent."""
+    if "code" in table.meanings(fine):
+        return False
+    pairs = table.codes[:, coarse].astype(np.int64) * len(table.texts) + table.codes[:, fine]
+    return len(np.unique(pairs)) > len(table.distinct(coarse)[0])
+
+
+def _is_measure(table: Table, column: int) -> bool:
+    found = table.meanings(column)
+    if "cases" in found and not found & {"code", "person"}:
+        # Text under a name such as "cases" is a fault to report, unless the name is "case", as in "case type".
+        singular = bool({"case", "caso", "fall"} & set(words(table.names[column]).split()))
+        if singular:
+            return table.kinds[column] == "number" and not _counts_up(table, column)
+        return table.kinds[column] != "date"
+    if table.kinds[column] != "number":
+        return "count" in found and words(table.names[column]) in ("count", "counts", "anzahl", "value")
+    if table.has_header and table.names[column] == "column 1":
+        return False
+    # A two-letter name such as NO or ID may be a region's, among others of its kind.
+    if len(table.names[column]) == 2 and sum(len(name) == 2 for name in table.names) > 2:
+        return True
+    return not found & (_TIME | {"code", "person", "population"}) or bool(found & {"count"} and "code" not in found)
+
+
+def _lists_cases(table: Table, time: tuple[int, ...], measures: list[int], options: ReadOptions) -> bool:
+    if not time or options.column or any(table.meanings(c) & {"cases", "count"} for c in measures):
+        return False
+    repeats = len(np.unique(table.codes[:, list(time)][:5000], axis=0)) < min(len(table.rows), 5000)
+    people = any(table.meanings(column) & {"person", "onset"} for column in range(len(table.names)))
+    if measures:
+        return people and repeats
+    timed = ":" in table.cell(0, time[0])
+    return people or repeats or timed
+
+
+def _is_wide(table: Table, measures: list[int], region: int | None, options: ReadOptions) -> bool:
+    if options.column or region is not None or len(measures) < 2:
+        return False
+    named = [table.meanings(column) for column in measures if not is_total(table.names[column])]
+    # One region among many may be called "New York" or "Per"; counts and deaths come in small sets.
+    telling = _NOT_CASES | {"cases", "imported", "cumulative"}
+    labelled = sum(bool(found & telling) for found in named)
+    return len(named) > 1 and (labelled == 0 or (len(named) > 12 and labelled <= len(named) / 10))
+
+
+def _named(table: Table, columns: list[int], given: str | None, meaning: str) -> int | None:
+    if given:
+        return None if given == NO_COLUMN else table.find(given, f"{meaning}_column")
+    return next((c for c in columns if meaning in table.meanings(c) and "derived" not in table.meanings(c)), None)
+
+
+def _count_column(table: Table, measures: list[int], options: ReadOptions) -> int:
+    if options.column:
+        return table.find(options.column, "column")
+    if not measures:
+        sample = next((text for text in table.texts[table.codes[0]] if text and not is_number(text)), "")
+        raise InputError(
+            f"No column of counts was found among {listed(table.names)} (the first row starts with "
+            f"{listed([sample])}). Choose the count column, or the layout “a row per case”.",
+            "column",
+        )
+
+    def rank(column: int) -> tuple[bool, ...]:
+        found = table.meanings(column)
+        cases = bool(found & {"cases", "count", "local"}) and not found & _NOT_CASES
+        return cases, cases and bool(found & {"cases", "local"}), cases and not found & {"cumulative", "total"}, cases and "new" in found
+
+    best = [column for column in measures if rank(column) == max(map(rank, measures))]
+    if len(best) > 1:
+        names = [table.names[column] for column in measures]
+        raise InputError(
+            f"Several columns could hold the cases: {listed(names)}. Choose the count column.", "column", names
+        )
+    return best[0]

@@ -1,0 +1,153 @@
+"""Text files: their encoding and their separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from engine.errors import InputError
+from engine.reading.dates import is_date
+from engine.reading.findings import Findings, quoted
+from engine.reading.grid import Grid
+from engine.reading.limits import check_shape
+from engine.reading.options import ReadOptions
+
+# In order of preference: a comma also occurs inside numbers, and a space inside anything.
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\x1f"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman", "cp1250")
+_WESTERN_CHARACTERS = set("áàâãäçéèêëíîïñóôõöúùûüßÁÀÄÇÉÈÎÍÑÓÖÚÜåøæÅØ°º’–\xa0")
+_SAMPLE = 200_000
+
+
+def read_text(data: bytes, options: ReadOptions, findings: Findings) -> Grid:
+    text = _decode(data, options.encoding, findings).lstrip("\ufeff")
+    _refuse_other_formats(text[:_SAMPLE])
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    check_shape(text.count("\n"))
+    if hint := re.match(r'"?sep=.{1,2}"?[,;\t]*(?=\n)', text):
+        text = text[hint.end() :]
+    name = options.delimiter or _guess_delimiter(text[:_SAMPLE])
+    findings.choices["delimiter"] = name
+    return Grid.of(_rows(text, _DELIMITERS[name]), unterminated=not text.endswith("\n"))
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +", "", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    row: list[str] = []
+    start = end = 0
+    try:
+        for row in reader:
+            start, end = end + 1, reader.line_num
+            # A lone quote swallows the rows after it into one cell.
+            if end - start > 1 and any(cell.count(delimiter) >= cell.count("\n") > 1 for cell in row):
+                raise csv.Error
+            yield row
+        if row and "\n" in row[-1] and not text.rstrip().endswith('"'):
+            raise csv.Error
+    except csv.Error:
+        raise InputError(
+            f"A cell near row {max(start, 1)} is too long, or opens a quotation mark that is never closed. "
+            "Close or remove the mark, or save the file again."
+        ) from None
+
+
+def _decode(data: bytes, encoding: str | None, findings: Findings) -> str:
+    encoding = encoding or _guess_encoding(data, findings)
+    findings.choices["encoding"] = encoding
+    try:
+        return data.decode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"The file cannot be read as {quoted(encoding)} text. It may be cut off; otherwise choose "
+            "another encoding, or save it as UTF-8.",
+            "encoding",
+        ) from None
+
+
+def _guess_encoding(data: bytes, findings: Findings) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        name = _guess_code_page(data)
+        findings.note(f"The file is not UTF-8 and was read as {name}. If names look wrong, set the encoding.")
+        return name
+    return "utf-8"
+
+
+def _guess_code_page(data: bytes) -> str:
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[max(first.start() - 200, 0) if first else 0 :][:_SAMPLE]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    high = b"".join(runs)
+    if len(high) > 1.9 * len(runs):
+        # Whole words outside ASCII: another alphabet. Detection is poor on lone accents but good on these.
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best():
+            return best.encoding
+
+    def plausibility(page: str) -> int:
+        letters = high.decode(page, "replace")
+        capitals_inside_words = re.findall("[a-z][À-Þ]", sample.decode(page, "replace"))
+        usual = sum(letter in _WESTERN_CHARACTERS for letter in letters)
+        return usual - len(capitals_inside_words) - 1000 * letters.count("\ufffd")
+
+    return max(_WESTERN_PAGES, key=plausibility)
+
+
+def _refuse_other_formats(head: str) -> None:
+    start = head.lstrip()[:20]
+    if len(re.findall(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", head)) > len(head) / 200 or "\x00" in head:
+        kind = "not a table of text"
+    elif start.startswith("%PDF"):
+        kind = "a PDF document"
+    elif re.match(r"<[!?a-zA-Z]", start):
+        kind = "a web page or XML"
+    elif re.match(r'\{\s*"|\[\s*[\[{]', start):
+        kind = "JSON"
+    else:
+        return
+    raise InputError(f"The file is {kind}. Save the table as CSV, TSV, xlsx, xls or ods.")
+
+
+def _guess_delimiter(head: str) -> str:
+    lines = [line.strip(" ") for line in head.split("\n")[:400] if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")] or lines
+    # Titles and footnotes have few digits and any punctuation, so the rows with figures decide.
+    figures = [line for line in lines if re.search(r"\d", line)] or lines
+    whole = sum(is_date(line) or bool(re.fullmatch(r"\d{1,3}( \d{3})*", line)) for line in figures[:30])
+    one_column = whole > 0.6 * len(figures[:30]) and not re.search("[\t;|]", head)
+    if one_column and not any("," in line and not is_date(line) for line in lines[:2]):
+        return "none"
+    bare = [re.sub(r'"[^"]*"', "x", line) for line in figures]
+    shares = {}
+    for name, mark in list(_DELIMITERS.items())[:-1]:
+        counts = Counter(len(line.split()) - 1 if mark == " " else line.count(mark) for line in bare)
+        shares[name] = sum(times for marks, times in counts.items() if marks) / max(len(bare), 1)
+    if re.fullmatch(r"(-?\d+,\d+\n)+", "\n".join(figures) + "\n") and _one_decimal_column(lines):
+        return "none"
+    usual = [name for name, share in shares.items() if share > 0.6]
+    if usual[:1] == ["comma"] and all(re.fullmatch(r"\d+(,\d{3})*", line) for line in figures):
+        return "comma" if "," in lines[0] and shares["comma"] == 1 else "none"
+    return usual[0] if usual else "none"
+
+
+def _one_decimal_column(lines: list[str]) -> bool:
+    """Rows such as `0,25` are one number each if the header has one name, or if all start with 0."""
+    return "," not in lines[0] or all(line.startswith("0,") for line in lines)

@@ -1,0 +1,54 @@
+"""Telling running totals from new cases."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.reading.findings import Findings
+
+
+def are_running_totals(series: list[Floats], header: frozenset[str], findings: Findings) -> bool:
+    """Decide from the column's name, whose meanings are `header`, and from each region's values."""
+    known = [values[~np.isnan(values)] for values in series]
+    steps = np.concatenate([np.diff(values) for values in known])
+    steps = steps[steps != 0]
+    rising = np.mean(steps > 0) if steps.size else 0.0
+    if "cumulative" in header:
+        if steps.size >= 10 and rising < 0.7:
+            raise _question("The column is named like a running total, but it falls about as often as it rises.")
+        return True
+    if "new" in header or rising < 0.9 or -steps[steps < 0].sum() > 0.2 * steps[steps > 0].sum():
+        return False
+    if "total" in header and steps.size >= 3:
+        return True
+    largest = max(known, key=lambda values: values.sum())
+    roughness = _roughness(largest)
+    # A young epidemic also rises every day, but smoothly: its noise would otherwise make it fall sometimes.
+    if steps.size < 8 or (_grows_steadily(largest) and roughness < 0.4) or (rising < 0.97 and steps.size < 60):
+        if steps.size >= 4:
+            findings.note("The counts hardly ever fall. They were read as new cases: check that they are not running totals.")
+        return False
+    if roughness >= 0.15 and steps.size >= 20 and rising >= 0.97:
+        return True
+    raise _question("The counts hardly ever fall, so they may be running totals.")
+
+
+def _question(cause: str) -> InputError:
+    return InputError(f"{cause} Say whether they are new cases or running totals.", "values", ("new", "cumulative"))
+
+
+def _roughness(values: Floats) -> float:
+    """How much the daily step varies, beyond rounding, as a share of the step."""
+    if len(values) < 3:
+        return 0.0
+    steps = np.diff(values)
+    return float(np.maximum(np.abs(np.diff(steps)) - 2, 0).sum() / max(np.abs(steps).sum(), 1))
+
+
+def _grows_steadily(values: Floats) -> bool:
+    logs = np.log(values[values > 0])
+    if len(logs) < 4:
+        return False
+    middle = len(logs) // 2
+    early, late = logs[middle] - logs[0], logs[-1] - logs[middle]
+    return bool(late > 0.5 * early and (late > 0.01 * middle or _roughness(values) < 0.02))
