@@ -1,1 +1,46 @@
-"""The science of rtscope."""
+"""The science of rtscope. The names in `__all__` are its Python interface: see `docs/python.md`."""
+
+from engine.errors import InputError
+from engine.estimate import Band, Estimate, Quantity
+from engine.filters.pipeline import Filters, apply_filters
+from engine.forecasting.result import QUANTILES, Forecast
+from engine.incidence import Dataset, Incidence
+from engine.interface import estimate_r, forecast_cases, load_sample, project_scenarios
+from engine.intervals.builtin import named_interval
+from engine.reading.counts import read_counts
+from engine.reading.intervals import read_interval
+from engine.reading.options import ReadOptions
+from engine.reading.variants import read_variants
+from engine.scenarios.hospital import Hospital
+from engine.scenarios.plans import Phase, Plan
+from engine.serial_interval import SerialInterval
+from engine.variants.report import analyse_variants
+from engine.verdict import describe
+
+__all__ = [
+    "QUANTILES",
+    "Band",
+    "Dataset",
+    "Estimate",
+    "Filters",
+    "Forecast",
+    "Hospital",
+    "Incidence",
+    "InputError",
+    "Phase",
+    "Plan",
+    "Quantity",
+    "ReadOptions",
+    "SerialInterval",
+    "analyse_variants",
+    "apply_filters",
+    "estimate_r",
+    "forecast_cases",
+    "load_sample",
+    "named_interval",
+    "project_scenarios",
+    "read_counts",
+    "read_interval",
+    "read_variants",
+    "describe",
+]

@@ -18,3 +18,5 @@ class Launch:
     r: Floats
     #: The serial interval's weights on days 1, 2, ….
     lags: Floats
+    #: The best estimate of daily cases up to `last_day`, further back than `history`.
+    past: Floats

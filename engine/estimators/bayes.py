@@ -19,6 +19,8 @@ _DISTRUSTED_BELOW = 0.4
 #: Wider than this in log R, a band spans more than a factor of three.
 _WEAK_SD = 0.28
 _FEWEST_RECENT_CASES = 5
+#: Cases that double or halve in under a day and a half show a change in testing more often than in spread.
+_FASTEST_GROWTH = np.log(2) / 1.5
 
 
 @dataclass(frozen=True)
@@ -35,19 +37,28 @@ class BayesOptions(Options):
 
 
 def estimate(incidence: Incidence, interval: SerialInterval, options: BayesOptions) -> Estimate:
-    interval, delay, days = interval.positive(), options.delay, incidence.days
-    posterior = fit(incidence, interval, days_after=delay)
+    interval = interval.positive()
+    return summarise(fit(incidence, interval, days_after=options.delay), incidence, interval)
+
+
+def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterval) -> Estimate:
+    days, delay = incidence.days, posterior.model.reports.days - incidence.days
     model, reports = posterior.model, posterior.model.reports
     log_r = posterior.state[model.log_r][delay:]
     sd = np.sqrt(posterior.sd[model.log_r] ** 2 + interval_variance(posterior, interval))[delay:]
     reported = np.bincount(reports.day, (reports.counts / reports.lengths)[reports.report], reports.days)
     covered = np.bincount(reports.day, minlength=reports.days).astype(float)
     memory = max(14, round(2 * interval.mean), 2 * int(np.median(reports.lengths)))
-    scarce = (window_sums(reported + reports.imported, memory) < _FEWEST_RECENT_CASES) | (window_sums(covered, memory) == 0)
+    scarce = (window_sums(reported + reports.imported, memory) < _FEWEST_RECENT_CASES) | (
+        window_sums(covered, memory) == 0
+    )
     distrusted = np.zeros(days, bool)
     distrusted[reports.ends[posterior.noise.trust < _DISTRUSTED_BELOW]] = True
+    growth = growth_from_r(np.exp(log_r), interval.lags)
     factors = posterior.weekday_factors[:days]
-    notes = [f"Reports that fit nothing around them ({distrusted.sum():,}) were given little weight."] * bool(distrusted.any())
+    notes = [f"Reports that fit nothing around them ({distrusted.sum():,}) were given little weight."] * bool(
+        distrusted.any()
+    )
     notes += [f"R is dated by infection, {delay} days before the report."] * bool(delay)
     return Estimate(
         "bayes",
@@ -58,15 +69,17 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: BayesOptio
         np.exp(log_r),
         np.exp(log_r - _Z95 * sd),
         np.exp(log_r + _Z95 * sd),
-        weak=(sd > _WEAK_SD) | scarce[delay:],
+        weak=(sd > _WEAK_SD) | scarce[delay:] | (np.abs(growth) > _FASTEST_GROWTH),
         incomplete=np.arange(days) + delay > reports.ends[-1],
         lower_50=np.exp(log_r - _Z50 * sd),
         upper_50=np.exp(log_r + _Z50 * sd),
         chance_above_one=special.ndtr(log_r / sd),
-        growth_rate=growth_from_r(np.exp(log_r), interval.lags),
+        growth_rate=growth,
         fitted=(np.exp(posterior.state[model.log_cases]) + reports.imported)[:days],
         distrusted=distrusted,
-        weekday_factors=tuple(1 / factors[-7:][np.argsort(weekday_of(incidence.dates[-7:]))]) if reports.has_weekdays else None,
+        weekday_factors=tuple(1 / factors[-7:][np.argsort(weekday_of(incidence.dates[-7:]))])
+        if reports.has_weekdays
+        else None,
         notes=(*reports.notes, *interval.notes, *notes),
         warnings=fit_warnings(posterior),
     )
@@ -86,7 +99,9 @@ def interval_variance(posterior: Posterior, interval: SerialInterval) -> Floats:
 def fit_warnings(posterior: Posterior) -> tuple[str, ...]:
     reports, warnings = posterior.model.reports, []
     if not posterior.converged:
-        warnings.append("The fit did not converge, so R and its band may be off. Compare with another method.")
+        warnings.append(
+            "The fit did not converge, so R and its band may be off. Compare with another method."
+        )
     if (posterior.noise.trust[-3:] < _DISTRUSTED_BELOW).any():
         warnings.append(
             "One of the last three reports fits nothing before it and was given little weight. "

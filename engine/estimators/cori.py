@@ -25,10 +25,17 @@ _LEVELS = np.array([0.025, 0.975])
 @dataclass(frozen=True)
 class CoriOptions(Options):
     window: int = window_setting(7)
-    prior_mean: float = setting(5.0, "Prior mean", "R before any data.", low=0.01, high=100, step=0.5, advanced=True)
-    prior_sd: float = setting(5.0, "Prior sd", "Larger trusts the prior less.", low=0.01, high=100, step=0.5, advanced=True)
+    prior_mean: float = setting(
+        5.0, "Prior mean", "R before any data.", low=0.01, high=100, step=0.5, advanced=True
+    )
+    prior_sd: float = setting(
+        5.0, "Prior sd", "Larger trusts the prior less.", low=0.01, high=100, step=0.5, advanced=True
+    )
     prior_from_data: bool = setting(
-        False, "Centre the prior on the data", "As Alvarez et al. do: the prior then moves no mean.", advanced=True
+        False,
+        "Centre the prior on the data",
+        "As Alvarez et al. do: the prior then moves no mean.",
+        advanced=True,
     )
 
 
@@ -80,7 +87,9 @@ def _mixture_quantiles(shape: Floats, rates: Floats) -> Floats:
     scores, nodes = special.ndtri((points * 377 % 610 + 0.5) / 610), np.linspace(-3.2, 3.2, 9)
     blend = np.array([np.interp(scores, nodes, row) for row in np.eye(len(nodes))])
     roots = np.cbrt(special.gammaincinv(shape[:, None], special.ndtr(nodes))) @ blend
-    values = np.sort(roots * roots * roots / np.sort(rates, axis=1)[:, points * rates.shape[1] // 610], axis=1)
+    values = np.sort(
+        roots * roots * roots / np.sort(rates, axis=1)[:, points * rates.shape[1] // 610], axis=1
+    )
     return values[:, (_LEVELS * 610).astype(int)].T
 
 

@@ -21,7 +21,13 @@ _LEAST_INFECTIOUSNESS = 0.01
 @dataclass(frozen=True)
 class RatioOptions(Options):
     window: int = setting(
-        1, "Rolling mean", "Averages the ratios of the last days. 1 is off.", unit="days", low=1, high=60, slider=True
+        1,
+        "Rolling mean",
+        "Averages the ratios of the last days. 1 is off.",
+        unit="days",
+        low=1,
+        high=60,
+        slider=True,
     )
 
 
@@ -38,7 +44,10 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: RatioOptio
         scale = np.maximum(variance, 1e-100) / np.maximum(mean, 1e-50)
         return np.where(mean > 0, special.gammaincinv(np.maximum(mean / scale, 1e-9), level) * scale, 0)
 
-    lower, upper = gamma_quantile(0.025, mean, variance), gamma_quantile(0.975, mean + step, variance + step**2)
+    lower, upper = (
+        gamma_quantile(0.025, mean, variance),
+        gamma_quantile(0.975, mean + step, variance + step**2),
+    )
     r, lower, upper = only_on(window_sums(1.0 * defined, window) == window, mean, lower, upper)
     return Estimate(
         "ratio",

@@ -34,9 +34,17 @@ class VariationalOptions(Options):
         step=0.1,
         slider=True,
     )
-    weekly: bool = setting(True, "Remove weekly noise", "Fits a factor to each weekday of the last eight weeks.")
+    weekly: bool = setting(
+        True, "Remove weekly noise", "Fits a factor to each weekday of the last eight weeks."
+    )
     initial_r: float | None = setting(
-        None, "Starting R", "By default it follows from the early growth.", low=0.01, high=50, step=0.1, advanced=True
+        None,
+        "Starting R",
+        "By default it follows from the early growth.",
+        low=0.01,
+        high=50,
+        step=0.1,
+        advanced=True,
     )
 
 
@@ -60,9 +68,13 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: Variationa
     if weekly:
         cases = cases * weekly.factors[weekdays]
     elif options.weekly and incidence.is_daily:
-        notes.append("Weekly noise was not removed: that needs three weeks with enough cases on every weekday.")
+        notes.append(
+            "Weekly noise was not removed: that needs three weeks with enough cases on every weekday."
+        )
     whole = energy(cases)
-    recent = np.array([_extended(each.minimum(), whole.days) for each in (whole, energy(cases, 1), energy(cases, 2))])
+    recent = np.array(
+        [_extended(each.minimum(), whole.days) for each in (whole, energy(cases, 1), energy(cases, 2))]
+    )
     r = whole.minimum(max(recent[:, -1].mean(), 0), 10**options.last_weight)
     sigma = np.sqrt(np.mean((r - recent) ** 2, axis=0))
 
@@ -121,10 +133,15 @@ def best_shift(leading: Estimate, lagging: Estimate, longest: float = 12) -> tup
     reliable = lagging.known & ~lagging.weak
     days = leading.dates.astype(float)
     # The first weeks of both curves reflect how each starts up, not a delay.
-    compared = leading.known & ~leading.weak & (days >= days[np.argmax(leading.known)] + min(21, len(days) // 4))
+    compared = (
+        leading.known & ~leading.weak & (days >= days[np.argmax(leading.known)] + min(21, len(days) // 4))
+    )
     other = np.where(reliable, lagging.r, np.nan)
     shifts = np.arange(0, longest + 0.05, 0.1)
-    gaps = np.array([np.interp(days + s, lagging.dates.astype(float), other, np.nan, np.nan) for s in shifts]) - leading.r
+    gaps = (
+        np.array([np.interp(days + s, lagging.dates.astype(float), other, np.nan, np.nan) for s in shifts])
+        - leading.r
+    )
     compared &= ~np.isnan(gaps).any(axis=0)
     if compared.sum() < 7:
         return None

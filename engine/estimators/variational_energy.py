@@ -37,14 +37,20 @@ def linear_continuation(cases: Floats, days: int) -> Floats:
 class Energy:
     """The normal equations for one series. They are banded, since a day's cases reach only so far."""
 
-    def __init__(self, cases: Floats, imported: Floats, interval: SerialInterval, start: Start, weight: float) -> None:
+    def __init__(
+        self, cases: Floats, imported: Floats, interval: SerialInterval, start: Start, weight: float
+    ) -> None:
         self.start, self.days = start, len(cases)
         self.ahead, self.behind = max(-interval.first_day, 0), max(interval.last_day, 1)
-        self.kernel = np.pad(interval.weights, (interval.first_day + self.ahead, self.behind - interval.last_day))
+        self.kernel = np.pad(
+            interval.weights, (interval.first_day + self.ahead, self.behind - interval.last_day)
+        )
         before = start.level * np.exp(np.minimum(start.growth * np.arange(-self.behind, 0), 3))
         self.extended = np.concatenate([before, cases, linear_continuation(cases, self.ahead)])
         scale = max(np.percentile(cases, 90), cases.mean(), 1e-9)
-        self.weights = weight * np.maximum(ndimage.gaussian_filter1d(cases, _WEIGHT_SMOOTHING, mode="nearest") / scale, 1e-6)
+        self.weights = weight * np.maximum(
+            ndimage.gaussian_filter1d(cases, _WEIGHT_SMOOTHING, mode="nearest") / scale, 1e-6
+        )
         self.gram, self.target = self._normal_equations((cases - imported) / scale, self.extended / scale)
 
     def fitted(self, r: Floats) -> Floats:
@@ -85,6 +91,8 @@ class Energy:
         columns *= within
         gram = np.zeros((min(width, days), days))
         for lag in range(len(gram)):
-            gram[lag, : days - lag] = np.einsum("js,js->j", columns[: days - lag, lag:], columns[lag:, : width - lag])
+            gram[lag, : days - lag] = np.einsum(
+                "js,js->j", columns[: days - lag, lag:], columns[lag:, : width - lag]
+            )
         observed = sliding_window_view(np.pad(local, (self.ahead, self.behind)), width)
         return gram, np.einsum("js,js->j", columns, observed)

@@ -12,7 +12,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.arrays import window_sums
 from engine.estimate import Band, Estimate, Quantity
 from engine.estimators.method import Method
-from engine.estimators.windows import ENOUGH_CASES, only_on, poisson_warnings, thin_days, unreported_days, window_setting
+from engine.estimators.windows import (
+    ENOUGH_CASES,
+    only_on,
+    poisson_warnings,
+    thin_days,
+    unreported_days,
+    window_setting,
+)
 from engine.filters.daily import daily_counts
 from engine.incidence import Incidence
 from engine.options import Options
@@ -40,11 +47,18 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTe
     def later(values: np.ndarray) -> np.ndarray:
         return sliding_window_view(np.pad(values, (window - 1, reach))[1:], reach)[:days]
 
-    chance = np.minimum(infectors @ kernel * later(np.divide(1, pressure, np.zeros(days), where=pressure > 1e-200)), 1)
+    chance = np.minimum(
+        infectors @ kernel * later(np.divide(1, pressure, np.zeros(days), where=pressure > 1e-200)), 1
+    )
     # The offspring are a sum of binomials. Their first three cumulants give the quantiles that EpiEstim samples.
     assigned = later(daily.local) * chance
     offspring, variance = assigned.sum(axis=1), (assigned * (1 - chance)).sum(axis=1)
-    skew = (assigned * (1 - chance) * (1 - 2 * chance)).sum(axis=1) / np.maximum(variance, 1e-12) * (_Z**2 - 1) / 6
+    skew = (
+        (assigned * (1 - chance) * (1 - 2 * chance)).sum(axis=1)
+        / np.maximum(variance, 1e-12)
+        * (_Z**2 - 1)
+        / 6
+    )
     lower = np.clip(np.round(offspring - _Z * np.sqrt(variance) + skew), 0, offspring)
     upper = np.maximum(np.round(offspring + _Z * np.sqrt(variance) + skew), offspring)
     cases = window_sums(daily.cases, window)

@@ -25,7 +25,9 @@ def starts_mid_epidemic(cases: Floats) -> bool:
 
 def thin_days(daily: DailyCounts, interval: SerialInterval, window: int) -> Bools:
     """Windows with few cases, mostly guessed ones, or infectors from before the data begin."""
-    thin = (window_sums(daily.local, window) < ENOUGH_CASES) | (window_sums(1.0 * daily.guessed, window) > window / 2)
+    thin = (window_sums(daily.local, window) < ENOUGH_CASES) | (
+        window_sums(1.0 * daily.guessed, window) > window / 2
+    )
     if starts_mid_epidemic(daily.cases):
         thin[: interval.trimmed(0.02).last_day + window - 1] = True
     return thin

@@ -39,7 +39,9 @@ def daily_counts(incidence: Incidence, at_least: int = 2) -> DailyCounts:
         notes.append("Reports that cover several days were shared smoothly over them, keeping each total.")
     imported = np.zeros(len(cases))
     if incidence.imported is not None:
-        share = np.clip(np.nan_to_num(incidence.imported / np.where(incidence.cases > 0, incidence.cases, np.inf)), 0, 1)
+        share = np.clip(
+            np.nan_to_num(incidence.imported / np.where(incidence.cases > 0, incidence.cases, np.inf)), 0, 1
+        )
         imported = np.nan_to_num(cases * incidence.per_day(share * incidence.periods))
     known = np.flatnonzero(~np.isnan(cases))
     kept = slice(known[0], known[-1] + 1)
@@ -71,7 +73,11 @@ def require_cases(incidence: Incidence, at_least: int) -> None:
 def reconstruct(incidence: Incidence) -> Floats:
     """Daily counts that keep each report's total and grow exponentially between the reports' middles."""
     known = ~np.isnan(incidence.cases)
-    totals, periods, ends = np.maximum(incidence.cases[known], 0), incidence.periods[known], incidence.end_index[known]
+    totals, periods, ends = (
+        np.maximum(incidence.cases[known], 0),
+        incidence.periods[known],
+        incidence.end_index[known],
+    )
     report = np.repeat(np.arange(len(totals)), periods)
     days = np.flatnonzero(~np.isnan(incidence.per_day()))
     middles, wanted = ends - (periods - 1) / 2, np.maximum(totals, 0.1)

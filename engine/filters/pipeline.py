@@ -23,7 +23,13 @@ SMOOTHING_WARNING = (
 @dataclass(frozen=True)
 class Filters(Options):
     drop_last: int = setting(
-        0, "Drop the last days", "Recent counts are often incomplete.", unit="days", low=0, high=28, slider=True
+        0,
+        "Drop the last days",
+        "Recent counts are often incomplete.",
+        unit="days",
+        low=0,
+        high=28,
+        slider=True,
     )
     spread: bool = setting(False, "Spread silent days", "Share a report with the zero days before it.")
     negatives: str = setting(
@@ -45,7 +51,13 @@ class Filters(Options):
         0.0, "Gaussian sd", "Smooths gently. 0 is off.", unit="days", low=0, high=10, step=0.5, slider=True
     )
     average: int = setting(
-        0, "Moving-average radius", "3 gives a centred week. 0 is off.", unit="days", low=0, high=14, slider=True
+        0,
+        "Moving-average radius",
+        "3 gives a centred week. 0 is off.",
+        unit="days",
+        low=0,
+        high=14,
+        slider=True,
     )
 
     @property
@@ -57,7 +69,9 @@ def apply_filters(incidence: Incidence, filters: Filters) -> Incidence:
     incidence = _without_opening_backlog(incidence)
     if filters.drop_last:
         if incidence.last_day - filters.drop_last * DAY < incidence.ends[0]:
-            raise InputError(f"Dropping {filters.drop_last} days leaves no report. Drop fewer.", "filter.drop_last")
+            raise InputError(
+                f"Dropping {filters.drop_last} days leaves no report. Drop fewer.", "filter.drop_last"
+            )
         incidence = incidence.until(incidence.last_day - filters.drop_last * DAY)
         incidence = incidence.noting(f"The last {filters.drop_last} days were dropped as incomplete.")
     incidence = _settle_negatives(incidence, filters.negatives)
@@ -94,13 +108,21 @@ def _settle_negatives(incidence: Incidence, rule: str) -> Incidence:
     for report in negative if rule == "absorb" else ():
         # Reach back four weeks, or until there are twice as many cases as were withdrawn.
         earlier = np.nancumsum(cases[:report][::-1])
-        reach = max(_ABSORBING_DAYS // incidence.periods[report], np.searchsorted(earlier, -2 * cases[report]) + 1)
+        reach = max(
+            _ABSORBING_DAYS // incidence.periods[report], np.searchsorted(earlier, -2 * cases[report]) + 1
+        )
         taken_from = cases[max(report - reach, 0) : report]
         taken_from *= max(1 + cases[report] / max(np.nansum(taken_from), 1e-9), 0)
         cases[report] = np.nan
     cases[negative] = 0 if rule == "zero" else np.nan
-    done = {"zero": "set to zero", "missing": "treated as unknown", "absorb": "taken from the days before them"}
-    return replace(incidence, cases=cases).noting(f"Negative corrections ({negative.size:,}) were {done[rule]}.")
+    done = {
+        "zero": "set to zero",
+        "missing": "treated as unknown",
+        "absorb": "taken from the days before them",
+    }
+    return replace(incidence, cases=cases).noting(
+        f"Negative corrections ({negative.size:,}) were {done[rule]}."
+    )
 
 
 def _without_weekdays(incidence: Incidence) -> Incidence:

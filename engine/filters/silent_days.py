@@ -85,4 +85,9 @@ def spread_silent_days(incidence: Incidence) -> Incidence:
     def shared(values: Floats | None) -> Floats | None:
         return None if values is None else merged.per_day(values)[incidence.end_index] * incidence.periods
 
-    return replace(incidence, cases=merged.per_day()[incidence.end_index] * incidence.periods, imported=shared(merged.imported), notes=merged.notes)
+    return replace(
+        incidence,
+        cases=merged.per_day()[incidence.end_index] * incidence.periods,
+        imported=shared(merged.imported),
+        notes=merged.notes,
+    )

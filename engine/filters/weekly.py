@@ -21,7 +21,9 @@ class WeeklyCorrection:
     efficiency: float
 
 
-def weekly_correction(cases: Floats, weekdays: Ints, fit: Callable[[Floats], Floats]) -> WeeklyCorrection | None:
+def weekly_correction(
+    cases: Floats, weekdays: Ints, fit: Callable[[Floats], Floats]
+) -> WeeklyCorrection | None:
     """Seven factors q that bring q·cases closest to `fit(q·cases)` over the last eight weeks.
 
     Factors and fit are found in turn while the error falls. `fit` may leave out early days.

@@ -27,7 +27,9 @@ class Pairs:
     def __post_init__(self) -> None:
         object.__setattr__(self, "onsets", frozen(self.onsets))
         if len(self.onsets) < MIN_PAIRS:
-            raise InputError(f"Fitting needs at least {MIN_PAIRS} pairs, and there are {len(self.onsets)}.", "si")
+            raise InputError(
+                f"Fitting needs at least {MIN_PAIRS} pairs, and there are {len(self.onsets)}.", "si"
+            )
         extreme = self.intervals[np.argmax(np.abs(self.intervals))]
         if not EARLIEST_DAY / 2 <= self.intervals.min() <= self.intervals.max() <= LATEST_DAY / 2:
             raise InputError(f"One pair's onsets are {extreme:g} days apart. Check its dates.", "si")
@@ -86,7 +88,9 @@ def fit_pairs(pairs: Pairs, family: str, rng: np.random.Generator) -> Fit:
         windows[:, 2:] -= shift
         means, sds, log_likelihood = _maximise(family, windows, resampled, pairs.intervals - shift)
         days = days[np.abs(days - means[0] - shift) < 15 * sds.max() + 2]
-        excess = expected_excess(family, means[:, None], sds[:, None], np.arange(days[0] - 1, days[-1] + 2) - shift)
+        excess = expected_excess(
+            family, means[:, None], sds[:, None], np.arange(days[0] - 1, days[-1] + 2) - shift
+        )
         weights = np.maximum(np.diff(excess, 2), 0)
         means, aic = means + shift, 2 * (2 + bool(shift)) - 2 * log_likelihood
         notes += [f"It starts on day {shift:g}, because some infectees fell ill first."] * bool(shift)
@@ -115,7 +119,9 @@ def kernel_weights(values: Floats, counts: np.ndarray, days: Floats) -> Floats:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _maximise(family: str, windows: Floats, resampled: np.ndarray, intervals: Floats) -> tuple[Floats, Floats, float]:
+def _maximise(
+    family: str, windows: Floats, resampled: np.ndarray, intervals: Floats
+) -> tuple[Floats, Floats, float]:
     """The mean and sd for the data (row 0) and each resample, and the data's log-likelihood."""
     a, b, c, d = windows.T
     corners, corner = np.unique([c - b, c - a, d - b, d - a], return_inverse=True)
@@ -125,20 +131,29 @@ def _maximise(family: str, windows: Floats, resampled: np.ndarray, intervals: Fl
         chance = (excess[:, 0] - excess[:, 1] - excess[:, 2] + excess[:, 3]) / ((b - a) * (d - c))
         return np.log(np.maximum(chance, 1e-13))
 
-    def search(mean: float, sd: float, reach: float, points: int, counts: np.ndarray) -> tuple[Floats, Floats, Floats]:
+    def search(
+        mean: float, sd: float, reach: float, points: int, counts: np.ndarray
+    ) -> tuple[Floats, Floats, Floats]:
         steps = np.linspace(-reach, reach, points)
         centres = mean + sd * steps if family == "normal" else mean * np.exp(steps * min(sd / mean, 1.5))
         means, sds = np.repeat(centres, points), np.maximum(sd * np.exp(np.tile(steps, points)), 0.1)
         totals = counts @ log_likelihoods(means, sds).T
         return means[totals.argmax(axis=1)], sds[totals.argmax(axis=1)], totals.max(axis=1)
 
-    mean, sd, best = _zoom_in(search, max(intervals.mean(), 0.1) if family != "normal" else intervals.mean(), intervals.std(), resampled[:1])
+    mean, sd, best = _zoom_in(
+        search,
+        max(intervals.mean(), 0.1) if family != "normal" else intervals.mean(),
+        intervals.std(),
+        resampled[:1],
+    )
     # Every resample is scored on one grid around the fit: a matrix product instead of hundreds of searches.
     means, sds, _ = search(mean, sd, min(5 / np.sqrt(len(intervals)), 1.5), 61, resampled[1:])
     return np.append(mean, means), np.append(sd, sds), best
 
 
-def _zoom_in(search: Callable[..., tuple[Floats, Floats, Floats]], mean: float, sd: float, counts: np.ndarray) -> tuple[float, float, float]:
+def _zoom_in(
+    search: Callable[..., tuple[Floats, Floats, Floats]], mean: float, sd: float, counts: np.ndarray
+) -> tuple[float, float, float]:
     """Grids that halve around their best point. Unlike a gradient, they are safe on the likelihood's flat floor."""
     for reach in 1.5 * 0.5 ** np.arange(16):
         mean, sd, best = (float(each[0]) for each in search(mean, sd, reach, 9, counts))

@@ -36,7 +36,9 @@ def with_uncertainty(interval: SerialInterval, ranges: IntervalUncertainty) -> S
     shares = (np.array([steps, steps * _LATTICE_STEP % _DRAWS]) + 0.5) / _DRAWS
     # Rounding onsets to days added 1/6 to the variance, and would add it again.
     sd = np.sqrt(max(interval.sd**2 - 1 / 6, 0.01))
-    means = _cut_normal("mean", max(interval.mean, 1.01), ranges.mean_low, ranges.mean_high, ranges.mean_error, shares[0])
+    means = _cut_normal(
+        "mean", max(interval.mean, 1.01), ranges.mean_low, ranges.mean_high, ranges.mean_error, shares[0]
+    )
     sds = _cut_normal("sd", sd, ranges.sd_low, ranges.sd_high, ranges.sd_error, shares[1])
     last = int(min(max(np.max(means + 9 * sds), interval.last_day), LATEST_DAY))
     excess = expected_excess("gamma", means[:, None] - 1, sds[:, None], np.arange(-1.0, last + 1))

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from engine.arrays import Floats
 from engine.latent.banded import Residuals
-from engine.latent.model import Model, Noise
+from engine.latent.model import PERSISTENCE, Model, Noise
 from engine.latent.reports import trust
 
 
@@ -33,14 +33,16 @@ class Prior:
         return float(np.clip(variance * np.exp(np.clip(1.4 * step, -2, 2)), self.low, self.high))
 
 
-TREND = Prior(0.012**2, 1.5, 0.003**2, 0.15**2)
+TREND = Prior(0.016**2, 0.9, 0.003**2, 0.15**2)
 DISPERSION = Prior(1 / 50, 3.0, 1e-5, 3.0)
 WEEKDAY_SIZE = Prior(0.1**2, 3.0, 0.005**2, 1.0)
 WEEKDAY_DRIFT = Prior(0.01**2, 3.0, 0.002**2, 0.25**2)
 # The sd in days of the moving window, and the degrees of freedom that the overall value counts for.
-_TREND_WINDOW, _TREND_SHRINKAGE, _TREND_RANGE = 4.0, 1.0, (0.5, 30.0)
+_TREND_WINDOW, _TREND_SHRINKAGE, _TREND_RANGE = 2.5, 0.5, (0.8, 100.0)
 _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 21.0, 10.0
-_LENGTH_POWER = 0.5
+# A sharp change of R is more often a step than the start of a slope, so less of it carries over.
+_STEP_POWER = 0.1
+_USUAL_R_WINDOW = 60.0
 
 
 class Learner:
@@ -50,13 +52,23 @@ class Learner:
         self.weekday_size, self.weekday_drift = 0.3**2, 0.03**2
         self.local_trend = np.ones(model.reports.days - 2)
         self.local_dispersion = np.ones(len(model.reports.counts))
+        self.usual_log_r = np.zeros(model.reports.days - 2)
         self.trust = np.ones(len(model.reports.counts))
 
     @property
     def noise(self) -> Noise:
-        # Errors on neighbouring days are partly shared, so a longer report averages out only some of them.
-        dispersion = self.dispersion * self.local_dispersion / self.model.reports.lengths**_LENGTH_POWER
-        return Noise(self.trend * self.local_trend, dispersion, self.trust, self.weekday_size, self.weekday_drift)
+        # A longer report averages out its days' errors.
+        dispersion = self.dispersion * self.local_dispersion / self.model.reports.lengths
+        persistence = PERSISTENCE / np.maximum(self.local_trend, 1) ** _STEP_POWER
+        return Noise(
+            self.trend * self.local_trend,
+            persistence,
+            self.usual_log_r,
+            dispersion,
+            self.trust,
+            self.weekday_size,
+            self.weekday_drift,
+        )
 
     def weigh_reports(self, state: Floats, leeway: float = 1.0) -> None:
         reports = self.model.reports
@@ -67,15 +79,24 @@ class Learner:
         self._learn_dispersion(state, covariance)
         trend = priors["trend"]
         # Where nobody is infectious, the pull of R to 1 would pass for evidence of a steady R.
-        pressure = self.model.rough_pressure[2:]
-        squares, freedom = (each * pressure / (pressure + 1) for each in (trend.precision * trend.values**2, trend.freedom(covariance)))
+        informed = self.model.rough_pressure[2:] / (self.model.rough_pressure[2:] + 1)
+        squares, freedom = informed * trend.precision * trend.values**2, informed * trend.freedom(covariance)
+        log_r = state[self.model.log_r][1:-1]
+        self.usual_log_r = _nearby(informed * log_r, _USUAL_R_WINDOW) / (
+            _nearby(informed, _USUAL_R_WINDOW) + 2
+        )
+        self.usual_log_r *= informed
         updated = TREND.update(self.trend, squares.sum(), freedom.sum())
         local = _local_ratio(squares * self.local_trend, freedom, _TREND_WINDOW, _TREND_SHRINKAGE)
         self.trend, self.local_trend = updated, np.clip(local, *_TREND_RANGE)
         if self.model.reports.has_weekdays:
             size, drift = priors["weekday size"], priors["weekday drift"]
-            self.weekday_size = WEEKDAY_SIZE.update(self.weekday_size, 2 * size.cost, max(size.freedom(covariance).sum() - 1, 0))
-            self.weekday_drift = WEEKDAY_DRIFT.update(self.weekday_drift, 2 * drift.cost, drift.freedom(covariance).sum())
+            self.weekday_size = WEEKDAY_SIZE.update(
+                self.weekday_size, 2 * size.cost, max(size.freedom(covariance).sum() - 1, 0)
+            )
+            self.weekday_drift = WEEKDAY_DRIFT.update(
+                self.weekday_drift, 2 * drift.cost, drift.freedom(covariance).sum()
+            )
         self.weigh_reports(state)
 
     def _learn_dispersion(self, state: Floats, covariance: Floats) -> None:
@@ -90,14 +111,21 @@ class Learner:
         freedom = share * (1 - self.model.leverage(state, noise, covariance))
         # Only a share of the variance answers to the dispersion, so its step is that much longer.
         boost = 1 / np.clip(np.sum(share**2) / max(share.sum(), 1e-9), 0.2, 1) / 1.4
-        updated = DISPERSION.update(self.dispersion, max(freedom.sum() + boost * (squares - freedom).sum(), 0), freedom.sum())
-        by_day = (np.bincount(reports.ends, each, reports.days) for each in (squares * self.local_dispersion, freedom))
+        updated = DISPERSION.update(
+            self.dispersion, max(freedom.sum() + boost * (squares - freedom).sum(), 0), freedom.sum()
+        )
+        by_day = (
+            np.bincount(reports.ends, each, reports.days)
+            for each in (squares * self.local_dispersion, freedom)
+        )
         local = _local_ratio(*by_day, _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE)[reports.ends]
         self.dispersion, self.local_dispersion = updated, np.clip(local, 0.02, 10 / updated)
 
 
 def _local_ratio(squares: Floats, freedom: Floats, window: float, shrinkage: float) -> Floats:
-    def nearby(values: Floats) -> Floats:
-        return ndimage.gaussian_filter1d(values, window, mode="constant") * window * np.sqrt(2 * np.pi)
+    return (_nearby(squares, window) + shrinkage) / (_nearby(freedom, window) + shrinkage)
 
-    return (nearby(squares) + shrinkage) / (nearby(freedom) + shrinkage)
+
+def _nearby(values: Floats, window: float) -> Floats:
+    """Sums under a Gaussian window whose peak is 1."""
+    return ndimage.gaussian_filter1d(values, window, mode="constant") * window * np.sqrt(2 * np.pi)

@@ -11,12 +11,13 @@ from engine.latent.reports import Reports
 from engine.renewal import infectiousness
 
 #: The share of log R's slope that carries over to the next day.
-PERSISTENCE = 0.8
+PERSISTENCE = 0.83
 #: Cases a day that arrive unnoticed from outside. Without them, a case after months of none would need a huge R.
 BACKGROUND = 0.02
-_RENEWAL_NOISE = 0.5
+_RENEWAL_NOISE = 1.0
 _SEED_CURVATURE_SD, _SEED_GROWTH_SD = 0.02, 0.15
 _FIRST_LOG_R_SD, _PULL_TO_ONE = 1.0, 0.02
+_REVERSION = 0.008
 _WEEKDAY_RIDGE = 0.05
 
 
@@ -26,6 +27,9 @@ class Noise:
 
     #: The variance of each day's change in the slope of log R.
     trend: Floats
+    #: The share of the slope that carries over to each day, and the level to which log R tends to return.
+    persistence: Floats
+    usual_log_r: Floats
     #: Each report's squared coefficient of variation beyond Poisson noise: 1/φ.
     dispersion: Floats
     #: Each report's weight.
@@ -55,7 +59,9 @@ class Model:
         history = np.pad(reports.level, (self.seeds, 0), mode="edge")
         self.rough_pressure = infectiousness(history, lags)[self.seeds :] + self.imported_pressure
         # Small outbreaks are noisy, and so is a sudden one, whose few infectors set its noise.
-        self.renewal_precision = 1 / (_RENEWAL_NOISE / (np.minimum(reports.level, 4 * self.rough_pressure) + 1) + 1e-5)
+        self.renewal_precision = 1 / (
+            _RENEWAL_NOISE / (np.minimum(reports.level, 4 * self.rough_pressure) + 1) + 1e-5
+        )
         self.ridge = np.zeros(self.size)
         self.ridge[: self.first] = 1.0
         self.ridge[: self.first : self.stride] = 0
@@ -78,20 +84,26 @@ class Model:
         seeds = np.full(self.seeds, _SEED_CURVATURE_SD**-2)
         terms = {
             "renewal": self._renewal(state),
-            "trend": self._linear(state, self.first + 1, [PERSISTENCE, -1 - PERSISTENCE, 1], 1 / noise.trend),
-            "first slope": self._linear(state, self.first + 1, [-1, 1], (1 - PERSISTENCE**2) / noise.trend[:1]),
+            "trend": self._trend(state, noise),
+            "first slope": self._linear(
+                state, self.first + 1, [-1, 1], (1 - PERSISTENCE**2) / noise.trend[:1]
+            ),
             "seed curvature": self._linear(state, 0, [1, -2, 1], seeds),
             "seed growth": self._linear(state, 0, [-1, 1], np.array([_SEED_GROWTH_SD**-2])),
         }
         if self.reports.has_weekdays:
-            terms["weekday size"] = self._linear(state, self.first + 2, [1], np.full(7, 1 / noise.weekday_size))
+            terms["weekday size"] = self._linear(
+                state, self.first + 2, [1], np.full(7, 1 / noise.weekday_size)
+            )
             terms["weekday drift"] = self._weekday_balance(state, noise.weekday_drift)
         return terms
 
     def cost(self, state: Floats, noise: Noise, priors: dict[str, Residuals]) -> float:
         """Minus the log posterior, up to a constant."""
         deviance = self.reports.deviance(self.reports.totals(self.reported(state)), noise.dispersion)
-        return float(noise.trust @ deviance + self.ridge @ state**2) / 2 + sum(term.cost for term in priors.values())
+        return float(noise.trust @ deviance + self.ridge @ state**2) / 2 + sum(
+            term.cost for term in priors.values()
+        )
 
     def derivatives(self, state: Floats, noise: Noise, priors: dict[str, Residuals]) -> tuple[Floats, Floats]:
         """The cost's gradient and banded curvature."""
@@ -114,7 +126,9 @@ class Model:
         shares, _, curvature = self._report_derivatives(state, noise)
         variance = np.zeros(len(curvature))
         for rows, apart, report, product in self._day_pairs(shares):
-            total = sum(covariance[rows + row, column] * (2 if column else 1) for row, column in self._entries(apart))
+            total = sum(
+                covariance[rows + row, column] * (2 if column else 1) for row, column in self._entries(apart)
+            )
             variance += np.bincount(report, product * total, len(variance))
         return np.clip(variance * curvature, 0, 1)
 
@@ -124,7 +138,9 @@ class Model:
         expected = reports.totals(daily)
         spread = 1 + noise.dispersion * expected
         slope = noise.trust * (expected - reports.counts) / spread
-        curvature = noise.trust * expected * (1 + noise.dispersion * np.maximum(reports.counts, expected)) / spread**2
+        curvature = (
+            noise.trust * expected * (1 + noise.dispersion * np.maximum(reports.counts, expected)) / spread**2
+        )
         return daily[reports.day] / expected[reports.report], slope, curvature
 
     def _day_pairs(self, shares: Floats) -> list[tuple[np.ndarray, int, np.ndarray, Floats]]:
@@ -148,12 +164,25 @@ class Model:
         offsets = self.stride * np.arange(len(weights))
         return Residuals(values, precision, first, self.stride, offsets, np.array(weights, float)[:, None])
 
+    def _trend(self, state: Floats, noise: Noise) -> Residuals:
+        """Δρₜ − persistence·Δρₜ₋₁ + reversion·(ρₜ₋₁ − its usual level), for ρ = log R."""
+        kept = noise.persistence
+        jacobian = np.array([kept, _REVERSION - 1 - kept, np.ones(len(kept))])
+        values = (jacobian * sliding_window_view(state[self.log_r], len(kept))).sum(
+            axis=0
+        ) - _REVERSION * noise.usual_log_r
+        return Residuals(
+            values, 1 / noise.trend, self.first + 1, self.stride, self.stride * np.arange(3), jacobian
+        )
+
     def _renewal(self, state: Floats) -> Residuals:
         """xₜ − log(Rₜ·Λₜ + background)."""
         memory = len(self.lags)
         cases = np.exp(state[(self.seeds - memory) * self.stride :: self.stride])
         jacobian = np.empty((memory + 2, self.reports.days))
-        np.multiply(sliding_window_view(cases[:-1], self.reports.days), self.lags[::-1, None], out=jacobian[:memory])
+        np.multiply(
+            sliding_window_view(cases[:-1], self.reports.days), self.lags[::-1, None], out=jacobian[:memory]
+        )
         r = np.exp(state[self.log_r])
         offspring = r * (jacobian[:memory].sum(axis=0) + self.imported_pressure)
         expected = offspring + BACKGROUND
@@ -161,7 +190,14 @@ class Model:
         jacobian[memory], jacobian[memory + 1] = 1, -offspring / expected
         offsets = np.append(self.stride * np.arange(memory + 1), self.stride * memory + 1)
         first = (self.seeds - memory) * self.stride
-        return Residuals(state[self.log_cases] - np.log(expected), self.renewal_precision, first, self.stride, offsets, jacobian)
+        return Residuals(
+            state[self.log_cases] - np.log(expected),
+            self.renewal_precision,
+            first,
+            self.stride,
+            offsets,
+            jacobian,
+        )
 
     def _weekday_balance(self, state: Floats, drift: float) -> Residuals:
         """Any seven days' factors average about 1. How far they may miss is how fast the pattern changes.
@@ -172,4 +208,6 @@ class Model:
         total = factors.sum(axis=0)
         precision = np.full(len(total), 1 / drift)
         offsets = self.stride * np.arange(7)
-        return Residuals(7 * np.log(total / 7), precision, self.first + 2, self.stride, offsets, 7 * factors / total)
+        return Residuals(
+            7 * np.log(total / 7), precision, self.first + 2, self.stride, offsets, 7 * factors / total
+        )

@@ -48,11 +48,15 @@ def fit(incidence: Incidence, interval: SerialInterval, days_after: int = 0) -> 
     """`interval` must be positive. The posterior runs on for `days_after` days past the data."""
     model = Model(Reports.of(incidence, days_after), interval.trimmed().lags)
     if model.size * model.width > _LARGEST_BAND:
-        raise InputError("So long a series with so long a serial interval is too large to fit. Shorten either.", "si")
+        raise InputError(
+            "So long a series with so long a serial interval is too large to fit. Shorten either.", "si"
+        )
     try:
         return _fit(model)
     except np.linalg.LinAlgError:
-        raise InputError(f"The Bayesian model cannot be fitted to {incidence.region}. Check the counts, or choose another method.") from None
+        raise InputError(
+            f"The Bayesian model cannot be fitted to {incidence.region}. Check the counts, or choose another method."
+        ) from None
 
 
 def _fit(model: Model) -> Posterior:

@@ -12,7 +12,7 @@ from engine.incidence import Incidence
 
 FEWEST_DAYS = 5
 _FEWEST_DAYS_FOR_WEEKDAYS = 21
-_TAIL_FREEDOM, _HOPELESS_DEVIANCE = 12.0, 60.0
+_TAIL_FREEDOM, _HOPELESS_DEVIANCE = 20.0, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,11 @@ class Reports:
         require_cases(replace(merged, cases=np.where(usable, merged.cases, np.nan)), FEWEST_DAYS)
         imported = np.zeros(len(usable)) if merged.imported is None else np.nan_to_num(merged.imported)
         imported = np.clip(imported, 0, np.where(usable, merged.cases, 0))
-        counts, lengths, ends = (merged.cases - imported)[usable], merged.periods[usable], merged.end_index[usable]
+        counts, lengths, ends = (
+            (merged.cases - imported)[usable],
+            merged.periods[usable],
+            merged.end_index[usable],
+        )
         report = np.repeat(np.arange(len(counts)), lengths)
         day = np.arange(len(report)) + (ends + 1 - np.cumsum(lengths))[report]
         days = merged.days + days_after
@@ -64,7 +68,10 @@ class Reports:
             report,
             np.pad(np.nan_to_num(merged.per_day(imported)), (0, days_after)),
             _rough_level((counts / lengths)[report], day, days),
-            bool((lengths == 1).sum() >= _FEWEST_DAYS_FOR_WEEKDAYS / 2 and len(day) >= _FEWEST_DAYS_FOR_WEEKDAYS),
+            bool(
+                (lengths == 1).sum() >= _FEWEST_DAYS_FOR_WEEKDAYS / 2
+                and len(day) >= _FEWEST_DAYS_FOR_WEEKDAYS
+            ),
             (*merged.notes, *notes),
         )
 

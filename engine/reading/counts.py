@@ -54,15 +54,22 @@ def examine(data: bytes, name: str, options: ReadOptions) -> Reading:
         _record_roles(table, roles, findings)
         records = to_records(table, roles, options, findings, weights)
         # Sheets with dates across the header follow Johns Hopkins in holding totals more often than not.
-        header = {"long": table.meanings(roles.counts[0]) if roles.counts else frozenset(), "across": frozenset({"total"})}
+        header = {
+            "long": table.meanings(roles.counts[0]) if roles.counts else frozenset(),
+            "across": frozenset({"total"}),
+        }
         regions, provinces = build_regions(
             records, header.get(roles.shape, frozenset()), roles.shape == "line-list", options, findings
         )
         if not records.timeline.dated:
-            findings.note("The file has no dates. Its days are numbered from 1, which exports show as 2000-01-01.")
+            findings.note(
+                "The file has no dates. Its days are numbered from 1, which exports show as 2000-01-01."
+            )
     except InputError as error:
         return Reading(error, findings.choices, columns, preview)
-    return Reading(Dataset(name, regions, provinces, tuple(findings.notes)), findings.choices, columns, preview)
+    return Reading(
+        Dataset(name, regions, provinces, tuple(findings.notes)), findings.choices, columns, preview
+    )
 
 
 def without_personal_rows(data: bytes, options: ReadOptions) -> bytes:
@@ -102,4 +109,6 @@ def _record_roles(table: Table, roles: Roles, findings: Findings) -> None:
     elif roles.shape == "wide":
         findings.note(f"Each column of numbers is a region: {listed(map(name, roles.counts), 4)}.")
     elif roles.shape == "line-list":
-        findings.note(f"Each row is one case, dated by {quoted(name(roles.time[0]))}. A day without a row has none.")
+        findings.note(
+            f"Each row is one case, dated by {quoted(name(roles.time[0]))}. A day without a row has none."
+        )

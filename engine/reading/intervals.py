@@ -17,7 +17,9 @@ from engine.reading.timeline import read_timeline
 from engine.reading.vocabulary import is_total, words
 from engine.serial_interval import EARLIEST_DAY, LATEST_DAY, SerialInterval
 
-_WEIGHT = re.compile(r"\b(prob\w*|weights?|counts?|freq\w*|p|w|n|pmf|density|distr\w*|poids|peso|gewicht|anzahl|wahrsch\w*|pairs)\b")
+_WEIGHT = re.compile(
+    r"\b(prob\w*|weights?|counts?|freq\w*|p|w|n|pmf|density|distr\w*|poids|peso|gewicht|anzahl|wahrsch\w*|pairs)\b"
+)
 _INTERVAL = re.compile(r"\b(interval\w*|serial|si|days?|delay|lag|jours?|dias?|tage?)\b")
 _INFECTOR = re.compile(r"\b(infector|index|primary|source|parent|primaire|primario)\b")
 _INFECTEE = re.compile(r"\b(infectee|second\w*|contact|child|secund\w*|sekund\w*)\b")
@@ -25,7 +27,9 @@ _INFECTEE = re.compile(r"\b(infectee|second\w*|contact|child|secund\w*|sekund\w*
 
 @dataclass(frozen=True)
 class IntervalFileOptions(Options):
-    family: str | None = setting(None, "Fit", "For pairs. By default, the family with the lowest AIC.", choices=FITS)
+    family: str | None = setting(
+        None, "Fit", "For pairs. By default, the family with the lowest AIC.", choices=FITS
+    )
     holds: str | None = setting(
         None,
         "The file holds",
@@ -34,7 +38,12 @@ class IntervalFileOptions(Options):
         advanced=True,
     )
     first_day: int = setting(
-        0, "First day", "The day of the first weight, in a file without days.", low=-50, high=50, advanced=True
+        0,
+        "First day",
+        "The day of the first weight, in a file without days.",
+        low=-50,
+        high=50,
+        advanced=True,
     )
     date_order: str | None = setting(
         None, "Date order", "For onsets such as 03/04/2020.", choices=DATE_ORDERS, advanced=True
@@ -48,7 +57,9 @@ class IntervalFile:
     fits: tuple[Fit, ...] = ()
 
 
-def read_interval(data: bytes, name: str = "interval", options: IntervalFileOptions | None = None) -> SerialInterval:
+def read_interval(
+    data: bytes, name: str = "interval", options: IntervalFileOptions | None = None
+) -> SerialInterval:
     """Read a table of weights by day, or fit transmission pairs."""
     return examine_interval(data, name, options or IntervalFileOptions()).interval
 
@@ -56,10 +67,14 @@ def read_interval(data: bytes, name: str = "interval", options: IntervalFileOpti
 def examine_interval(data: bytes, name: str, options: IntervalFileOptions) -> IntervalFile:
     findings = Findings()
     try:
-        content = _content(_figures_only(read_table(data, ReadOptions(shape="long"), findings)), options, findings)
+        content = _content(
+            _figures_only(read_table(data, ReadOptions(shape="long"), findings)), options, findings
+        )
     except InputError as error:
         own = error.setting in ("holds", "date_order")
-        raise InputError(f"{name}: {error}", f"si.{error.setting}" if own else "si", error.choices if own else ()) from None
+        raise InputError(
+            f"{name}: {error}", f"si.{error.setting}" if own else "si", error.choices if own else ()
+        ) from None
     if isinstance(content, SerialInterval):
         return IntervalFile(replace(content, name=name, notes=tuple(findings.notes)))
     fits = [fit_pairs(content, family, np.random.default_rng(0)) for family in FITS]
@@ -92,7 +107,9 @@ def _content(table: Table, options: IntervalFileOptions, findings: Findings) -> 
     people = [c for c in usable if _INFECTOR.search(names[c]) or _INFECTEE.search(names[c])]
     onsets = onsets or [c for c in people if not table.meanings(c) & {"code", "person"}]
     if len(onsets) in (2, 4):
-        infector_first = sorted(onsets, key=lambda c: bool(_INFECTEE.search(names[c])) - bool(_INFECTOR.search(names[c])))
+        infector_first = sorted(
+            onsets, key=lambda c: bool(_INFECTEE.search(names[c])) - bool(_INFECTOR.search(names[c]))
+        )
         return _pairs(table, infector_first, options, findings)
     usable = [c for c in usable if table.kinds[c] == "number" and not table.meanings(c) & {"code", "person"}]
     weights = [c for c in usable if _WEIGHT.search(names[c])]
@@ -102,11 +119,17 @@ def _content(table: Table, options: IntervalFileOptions, findings: Findings) -> 
         usable = days
     if days and weights and options.holds != "pairs":
         return _by_day(table, days[0], weights[0], findings)
-    if len(usable) == 2 and options.holds != "pairs" and (options.holds or _are_days(table, usable[0]) or weights):
+    if (
+        len(usable) == 2
+        and options.holds != "pairs"
+        and (options.holds or _are_days(table, usable[0]) or weights)
+    ):
         return _by_day(table, usable[0], usable[1], findings)
     if len(days) == 1 or len(usable) == 1:
         column = (days or usable)[0]
-        return _one_column(table, column, "weights" if weights else "pairs" if days else None, options, findings)
+        return _one_column(
+            table, column, "weights" if weights else "pairs" if days else None, options, findings
+        )
     if len(usable) in (2, 4, 5) and (not table.has_header or len(usable) != 5):
         return _pairs(table, usable[:4], options, findings)
     raise InputError(
@@ -181,7 +204,9 @@ def _pairs(table: Table, columns: list[int], options: IntervalFileOptions, findi
         def place(text: int) -> str:
             return f"Row {table.rows[np.argmax((index == text).any(axis=1))]}"
 
-        dates = read_timeline(texts, frozenset(), place, ReadOptions(date_order=options.date_order), findings).dates
+        dates = read_timeline(
+            texts, frozenset(), place, ReadOptions(date_order=options.date_order), findings
+        ).dates
         for text in np.flatnonzero(np.isnat(dates)).tolist():
             if not is_missing(texts[text]):
                 raise InputError(f"{place(text)}: {quoted(texts[text])} is not a date. Correct it.")

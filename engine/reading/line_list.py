@@ -51,7 +51,9 @@ def _tally(table: Table, roles: dict[str, list[int]]) -> dict[str, Any]:
             if role == "time":
                 texts = np.array([TIME_OF_DAY.sub("", text) for text in texts], dtype=object)
             cells[table.names[column]] = texts[index]
-    groups = pd.Series(table.rows).groupby(list(cells.values()), sort=False).agg(["min", "size"]).reset_index()
+    groups = (
+        pd.Series(table.rows).groupby(list(cells.values()), sort=False).agg(["min", "size"]).reset_index()
+    )
     names = {role: [table.names[column] for column in columns] for role, columns in roles.items()}
     return {"roles": names, "names": list(cells), "rows": groups.to_numpy().tolist()}
 
@@ -73,13 +75,17 @@ def read_tally(data: bytes, options: ReadOptions, findings: Findings) -> tuple[T
         if wanted := getattr(options, setting):
             offered = list(dict.fromkeys((each["roles"][role] or [NO_COLUMN])[0] for each in tallies))
             if wanted not in offered:
-                raise InputError(f"Only the tallies by {listed(offered)} were kept. Choose one.", setting, offered)
+                raise InputError(
+                    f"Only the tallies by {listed(offered)} were kept. Choose one.", setting, offered
+                )
             tallies = [each for each in tallies if (each["roles"][role] or [NO_COLUMN])[0] == wanted]
     try:
         names, rows, found = tallies[0]["names"], tallies[0]["rows"], tallies[0]["roles"]
         grid = Grid.of([names, *(row[:-2] for row in rows)])
         table = Table(tuple(names), grid.codes[1:], grid.texts, np.array([row[-2] for row in rows], int))
-        region, part, imported = (names.index(found[r][0]) if found[r] else None for r in ("region", "part", "imported"))
+        region, part, imported = (
+            names.index(found[r][0]) if found[r] else None for r in ("region", "part", "imported")
+        )
         time, weights = tuple(map(names.index, found["time"])), np.array([row[-1] for row in rows], float)
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError("The stored tallies are damaged. Upload the list again.") from None

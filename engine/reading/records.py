@@ -47,7 +47,9 @@ def to_records(
         by_row = {"date": dates, "row": table.rows, "group": np.zeros(len(dates), int)}
         frame = pd.DataFrame({name: np.repeat(each, len(names)) for name, each in by_row.items()})
         region = names.take(np.tile(np.arange(len(names)), len(dates)))
-        return Records(frame.assign(region=region, part=_one_label("", len(frame)), cases=values.ravel()), timeline)
+        return Records(
+            frame.assign(region=region, part=_one_label("", len(frame)), cases=values.ravel()), timeline
+        )
     frame = _labels(table, roles).assign(date=dates)
     if roles.shape == "line-list":
         frame["cases"] = 1.0 if weights is None else weights[kept]
@@ -75,7 +77,9 @@ def _across(table: Table, roles: Roles, options: ReadOptions, findings: Findings
     timeline = read_timeline(texts, frozenset(), lambda i: f"Column {columns[i] + 1}", options, findings)
     if np.isnat(timeline.dates).any():
         stray = int(np.argmax(np.isnat(timeline.dates)))
-        raise InputError(f"Column {columns[stray] + 1}: {quoted(texts[stray])} is not a date. Correct the header.")
+        raise InputError(
+            f"Column {columns[stray] + 1}: {quoted(texts[stray])} is not a date. Correct the header."
+        )
     table = table.where(table.codes[:, columns].any(axis=1))
     values = table.numbers(columns, options.decimal, findings)
     labels = _labels(table, roles)
@@ -96,7 +100,9 @@ def _row_timeline(table: Table, roles: Roles, options: ReadOptions, findings: Fi
     header = frozenset().union(*map(table.meanings, roles.time))
     if len(roles.time) == 1:
         texts, index = table.distinct(roles.time[0])
-        merged, texts = pd.factorize(np.array([TIME_OF_DAY.sub("", t) if ":" in t else t for t in texts], object))
+        merged, texts = pd.factorize(
+            np.array([TIME_OF_DAY.sub("", t) if ":" in t else t for t in texts], object)
+        )
         index = merged[index]
     else:
         parts, index = np.unique(table.codes[:, list(roles.time)], axis=0, return_inverse=True)
@@ -117,13 +123,17 @@ def _joined(parts: list[str], weekly: bool) -> str:
     return "-".join([year, *rest])
 
 
-def _data_rows(table: Table, roles: Roles, timeline: Timeline, findings: Findings, weights: Floats | None) -> Bools:
+def _data_rows(
+    table: Table, roles: Roles, timeline: Timeline, findings: Findings, weights: Floats | None
+) -> Bools:
     """Leave out totals and footnotes. Any other row without a date would lose cases, and is an error."""
     if roles.time:
         kept = ~np.isnat(timeline.dates)
     else:
         texts, index = table.distinct(roles.counts[0])
-        kept = np.arange(len(index)) <= np.flatnonzero(np.array([is_number(t) for t in texts])[index]).max(initial=-1)
+        kept = np.arange(len(index)) <= np.flatnonzero(np.array([is_number(t) for t in texts])[index]).max(
+            initial=-1
+        )
         # A word or two under the counts is more likely a mistyped count than a footnote.
         kept |= np.array([0 < len(t) < 8 and not is_total(t) and not is_missing(t) for t in texts])[index]
         for column in range(min(2, len(table.names))):
@@ -142,7 +152,11 @@ def _data_rows(table: Table, roles: Roles, timeline: Timeline, findings: Finding
     for row in stray.tolist():
         cells = list(table.texts[table.codes[row]])
         counts = [cells[column] for column in roles.counts if is_number(cells[column])]
-        if counts and not any(map(is_total, cells)) and not (row > last and _sums_up(table, roles, row, kept)):
+        if (
+            counts
+            and not any(map(is_total, cells))
+            and not (row > last and _sums_up(table, roles, row, kept))
+        ):
             raise InputError(
                 f"Row {table.rows[row]} has a count, but {quoted(cells[roles.time[0]])} is not a date. "
                 "Correct it or delete the row."
@@ -153,15 +167,21 @@ def _data_rows(table: Table, roles: Roles, timeline: Timeline, findings: Finding
     return kept
 
 
-def _dated_cases(table: Table, roles: Roles, kept: Bools, findings: Findings, weights: Floats | None) -> Bools:
+def _dated_cases(
+    table: Table, roles: Roles, kept: Bools, findings: Findings, weights: Floats | None
+) -> Bools:
     texts, index = table.distinct(roles.time[0])
     mistyped = np.array([len(t) < 14 and sum(map(str.isdigit, t)) > 3 and not is_date(t) for t in texts])
     if (wrong := ~kept & mistyped[index]).any():
         row = int(np.argmax(wrong))
-        raise InputError(f"Row {table.rows[row]}: {quoted(table.cell(row, roles.time[0]))} is not a date. Correct it.")
+        raise InputError(
+            f"Row {table.rows[row]}: {quoted(table.cell(row, roles.time[0]))} is not a date. Correct it."
+        )
     if not kept.all():
         lost = (~kept).sum() if weights is None else weights[~kept].sum()
-        findings.note(f"{counted(lost, 'row')} without a date in {quoted(table.names[roles.time[0]])} could not be counted.")
+        findings.note(
+            f"{counted(lost, 'row')} without a date in {quoted(table.names[roles.time[0]])} could not be counted."
+        )
     return kept
 
 
@@ -194,9 +214,19 @@ def _labels(table: Table, roles: Roles) -> pd.DataFrame:
     return pd.DataFrame({"region": region, "part": part, "group": part.codes.astype(int), "row": table.rows})
 
 
-def _add_other_counts(frame: pd.DataFrame, table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
-    flags = roles.imported is not None and (roles.shape == "line-list" or table.kinds[roles.imported] == "text")
-    origin = roles.imported if flags else None if options.imported_column or roles.imported else origin_column(table)
+def _add_other_counts(
+    frame: pd.DataFrame, table: Table, roles: Roles, options: ReadOptions, findings: Findings
+) -> None:
+    flags = roles.imported is not None and (
+        roles.shape == "line-list" or table.kinds[roles.imported] == "text"
+    )
+    origin = (
+        roles.imported
+        if flags
+        else None
+        if options.imported_column or roles.imported
+        else origin_column(table)
+    )
     if origin is not None:
         texts, index = table.distinct(origin)
         is_imported = np.array([plain(text) in _YES or "imported" in meanings(text) for text in texts])[index]
@@ -219,7 +249,9 @@ def _add_other_counts(frame: pd.DataFrame, table: Table, roles: Roles, options: 
                 findings.note(f"The {name} column was not used. {error}")
 
 
-def _tell_repeats_apart(frame: pd.DataFrame, table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> pd.DataFrame:
+def _tell_repeats_apart(
+    frame: pd.DataFrame, table: Table, roles: Roles, options: ReadOptions, findings: Findings
+) -> pd.DataFrame:
     """Use the columns that say why a region has a date twice: age groups are added, all else kept apart."""
     key = ["region", "group", "date"]
     repeated = frame.duplicated(key).sum()
@@ -242,12 +274,16 @@ def _tell_repeats_apart(frame: pd.DataFrame, table: Table, roles: Roles, options
             findings.note(f"Dates repeat for each {name}. Only the rows {quoted(everyone[0])} were used.")
         elif additive or options.repeats == "sum":
             frame = split
-            findings.note(f"Dates repeat for each {name} ({listed(label.categories, 4)}). They were added up.")
+            findings.note(
+                f"Dates repeat for each {name} ({listed(label.categories, 4)}). They were added up."
+            )
         elif roles.region is None and frame.region.nunique() == 1:
             frame = frame.assign(region=label)
             findings.choices["region_column"] = table.names[column]
         else:
-            frame = frame.assign(region=pd.Categorical(frame.region.astype(str) + ", " + np.asarray(label, str)))
+            frame = frame.assign(
+                region=pd.Categorical(frame.region.astype(str) + ", " + np.asarray(label, str))
+            )
             findings.note(f"Dates repeat for each {name}, so each is a series of its own.")
     check_regions(frame.region.nunique())
     return frame

@@ -33,22 +33,26 @@ class Roles:
 def assign_roles(table: Table, options: ReadOptions) -> Roles:
     if table.dates_across or options.shape == "across":
         return _across(table, options)
-    time = _time_columns(table, options)
+    time = time_columns(table, options)
     free = [column for column in range(len(table.names)) if column not in time]
-    region, part = _place_columns(table, free, options)
+    region, part = place_columns(table, free, options)
     free = [column for column in free if column not in (region, part)]
-    measures = [column for column in free if _is_measure(table, column)]
+    measures = measure_columns(table, free)
     imported = _named(table, free, options.imported_column, "imported")
     if options.shape == "line-list" or (not options.shape and _lists_cases(table, time, measures, options)):
         if not time:
-            raise InputError("A list of cases needs a column of dates. Choose it.", "date_column", table.names)
+            raise InputError(
+                "A list of cases needs a column of dates. Choose it.", "date_column", table.names
+            )
         return Roles("line-list", time, (), region, part, imported)
     recovered = _named(table, measures, options.recovered_column, "recovered")
     population = _named(table, [c for c in free if table.kinds[c] == "number"], None, "population")
     if options.shape == "wide" or (not options.shape and _is_wide(table, measures, region, options)):
         regions = [column for column in measures if not is_total(table.names[column])]
         if not regions:
-            raise InputError("The file has no columns of numbers to take as regions. Choose another layout.", "shape")
+            raise InputError(
+                "The file has no columns of numbers to take as regions. Choose another layout.", "shape"
+            )
         return Roles("wide", time, tuple(regions))
     count = _count_column(table, [column for column in measures if column != imported] or measures, options)
     imported, recovered = (None if column == count else column for column in (imported, recovered))
@@ -67,14 +71,16 @@ def _across(table: Table, options: ReadOptions) -> Roles:
         if column not in dated and table.kinds[column] == "number" and not is_total(table.names[column]):
             dated.append(column)  # so that the mistyped date is reported
     labels = [column for column in range(len(table.names)) if column not in dated]
-    region, part = _place_columns(table, labels, options)
+    region, part = place_columns(table, labels, options)
     if region is None and options.region_column is None and len(table.rows) > 1:
-        region = next((column for column in labels if table.kinds[column] == "text"), labels[0] if labels else None)
+        region = next(
+            (column for column in labels if table.kinds[column] == "text"), labels[0] if labels else None
+        )
     population = _named(table, labels, None, "population")
     return Roles("across", (), tuple(sorted(dated)), region, part, population=population)
 
 
-def _time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
+def time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
     if options.date_column:
         return () if options.date_column == NO_COLUMN else (table.find(options.date_column, "date_column"),)
     if dated := date_columns(table):
@@ -102,13 +108,15 @@ def _counts_up(table: Table, column: int) -> bool:
     return set(np.diff([int(cell) for cell in cells])) in ({1}, {7})
 
 
-def _place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
+def place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
     def rank(column: int) -> tuple[bool, int]:
         found = table.meanings(column)
         coded = "code" in found or table.kinds[column] == "number"
         return coded, min(PLACES.index(place) for place in found & set(PLACES))
 
-    places = [c for c in free if table.meanings(c) & set(PLACES) and not table.meanings(c) & {"cases", "population"}]
+    places = [
+        c for c in free if table.meanings(c) & set(PLACES) and not table.meanings(c) & {"cases", "population"}
+    ]
     # Numbers under "Region A" are that region's counts; under "region" they are codes.
     places = [c for c in places if table.kinds[c] != "number" or _only_names_a_place(table.names[c])]
     places.sort(key=rank)
@@ -136,6 +144,11 @@ def _splits(table: Table, coarse: int, fine: int) -> bool:
     return len(np.unique(pairs)) > len(table.distinct(coarse)[0])
 
 
+def measure_columns(table: Table, columns: list[int]) -> list[int]:
+    """Those that hold counts or other measurements, as opposed to labels, codes and parts of the date."""
+    return [column for column in columns if _is_measure(table, column)]
+
+
 def _is_measure(table: Table, column: int) -> bool:
     found = table.meanings(column)
     if "cases" in found and not found & {"code", "person"}:
@@ -151,7 +164,9 @@ def _is_measure(table: Table, column: int) -> bool:
     # A two-letter name such as NO or ID may be a region's, among others of its kind.
     if len(table.names[column]) == 2 and sum(len(name) == 2 for name in table.names) > 2:
         return True
-    return not found & (_TIME | {"code", "person", "population"}) or bool(found & {"count"} and "code" not in found)
+    return not found & (_TIME | {"code", "person", "population"}) or bool(
+        found & {"count"} and "code" not in found
+    )
 
 
 def _lists_cases(table: Table, time: tuple[int, ...], measures: list[int], options: ReadOptions) -> bool:
@@ -178,7 +193,9 @@ def _is_wide(table: Table, measures: list[int], region: int | None, options: Rea
 def _named(table: Table, columns: list[int], given: str | None, meaning: str) -> int | None:
     if given:
         return None if given == NO_COLUMN else table.find(given, f"{meaning}_column")
-    return next((c for c in columns if meaning in table.meanings(c) and "derived" not in table.meanings(c)), None)
+    return next(
+        (c for c in columns if meaning in table.meanings(c) and "derived" not in table.meanings(c)), None
+    )
 
 
 def _count_column(table: Table, measures: list[int], options: ReadOptions) -> int:
@@ -195,12 +212,19 @@ def _count_column(table: Table, measures: list[int], options: ReadOptions) -> in
     def rank(column: int) -> tuple[bool, ...]:
         found = table.meanings(column)
         cases = bool(found & {"cases", "count", "local"}) and not found & _NOT_CASES
-        return cases, cases and bool(found & {"cases", "local"}), cases and not found & {"cumulative", "total"}, cases and "new" in found
+        return (
+            cases,
+            cases and bool(found & {"cases", "local"}),
+            cases and not found & {"cumulative", "total"},
+            cases and "new" in found,
+        )
 
     best = [column for column in measures if rank(column) == max(map(rank, measures))]
     if len(best) > 1:
         names = [table.names[column] for column in measures]
         raise InputError(
-            f"Several columns could hold the cases: {listed(names)}. Choose the count column.", "column", names
+            f"Several columns could hold the cases: {listed(names)}. Choose the count column.",
+            "column",
+            names,
         )
     return best[0]

@@ -49,8 +49,12 @@ def build_regions(
     timeline = records.timeline
     period = timeline.period or options.period or guess_period([each.dates for each in regions])
     marks = timeline.marks if timeline.period else options.date_marks or timeline.marks
-    marks = marks or ("end" if values == "cumulative" and period != "month" else guess_marks(period, regions[0].dates))
-    findings.choices |= {"values": values, "period": period} | ({} if period == "day" else {"date_marks": marks})
+    marks = marks or (
+        "end" if values == "cumulative" and period != "month" else guess_marks(period, regions[0].dates)
+    )
+    findings.choices |= {"values": values, "period": period} | (
+        {} if period == "day" else {"date_marks": marks}
+    )
     if period != "day" and not timeline.period:
         span = {"week": "a week", "month": "a calendar month"}.get(period, "the days between two dates")
         findings.note(f"Each report covers {span}, and its date was taken as the {marks} of that period.")
@@ -79,13 +83,19 @@ def build_regions(
     provinces = list(_summed(_provinces(frame), carry=values == "cumulative"))
     if provinces:
         findings.note("Provinces were added up into their regions, and can also be picked one by one.")
-    return {each.name: incidence(each) for each in regions}, {each.name: incidence(each) for each in provinces}
+    return {each.name: incidence(each) for each in regions}, {
+        each.name: incidence(each) for each in provinces
+    }
 
 
 def _without_totals(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     for column in ("region", "part"):
         names = frame[column].cat.categories
-        if len(names) > 1 and (totals := [name for name in names if is_total(name)]) and len(totals) < len(names):
+        if (
+            len(names) > 1
+            and (totals := [name for name in names if is_total(name)])
+            and len(totals) < len(names)
+        ):
             frame = frame[~frame[column].isin(totals)]
             findings.note(f"The rows of {listed(totals)} were left out, so that no case counts twice.")
     return frame
@@ -154,12 +164,16 @@ def _summed(frame: pd.DataFrame, carry: bool = False) -> Iterator[_Series]:
     """
     columns = {name: frame[name].to_numpy(float) for name in (*_COUNTS, "population") if name in frame}
     days, groups = frame.date.to_numpy("datetime64[D]"), frame.group.to_numpy()
-    for name, rows in sorted(frame.groupby("region", observed=True).indices.items(), key=lambda item: str(item[0]).casefold()):
+    for name, rows in sorted(
+        frame.groupby("region", observed=True).indices.items(), key=lambda item: str(item[0]).casefold()
+    ):
         dates, day = np.unique(days[rows], return_inverse=True)
         group = np.unique(groups[rows], return_inverse=True)[1]
         order = np.lexsort((day, group))
         rows, day, group = rows[order], day[order], group[order]
-        counts = {each: _add_groups(columns[each][rows], group, day, carry) for each in _COUNTS if each in columns}
+        counts = {
+            each: _add_groups(columns[each][rows], group, day, carry) for each in _COUNTS if each in columns
+        }
         people = columns["population"][rows] if "population" in columns else np.zeros(1)
         population = float(np.nansum(people[day == day.max()])) if "population" in columns else 0.0
         yield _Series(str(name), dates, counts, population if population > 0 else None)
@@ -170,7 +184,9 @@ def _add_groups(values: Floats, group: np.ndarray, day: np.ndarray, carry: bool)
         return values
     by_group = pd.Series(values).groupby(group)
     latest = by_group.ffill()
-    added = latest.fillna(0).groupby(group).diff().fillna(latest.fillna(0)) if carry else np.nan_to_num(values)
+    added = (
+        latest.fillna(0).groupby(group).diff().fillna(latest.fillna(0)) if carry else np.nan_to_num(values)
+    )
     total = np.bincount(day, added)
     blank = np.isnan(values)
     unknown = (np.bincount(day, blank & latest.notna().to_numpy()) > 0) | (np.bincount(day, ~blank) == 0)

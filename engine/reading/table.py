@@ -48,7 +48,9 @@ class Table:
                 if same(each) == same(name):
                     return column
         raise InputError(
-            f"The file has no column {quoted(name)}. Choose from {listed(self.names)}.", setting, self.names[:40]
+            f"The file has no column {quoted(name)}. Choose from {listed(self.names)}.",
+            setting,
+            self.names[:40],
         )
 
     def distinct(self, column: int) -> tuple[Texts, Ints]:
@@ -62,7 +64,9 @@ class Table:
     def where(self, kept: Bools) -> "Table":
         return self if kept.all() else replace(self, codes=self.codes[kept], rows=self.rows[kept])
 
-    def numbers(self, columns: list[int], decimal: str | None, findings: Findings, whole: bool = True) -> Floats:
+    def numbers(
+        self, columns: list[int], decimal: str | None, findings: Findings, whole: bool = True
+    ) -> Floats:
         """(rows, columns) of values, NaN where one is missing. Any other text is an error."""
         index, codes = pd.factorize(self.codes[:, columns].ravel())
         index = index.reshape(len(self.rows), len(columns))
@@ -79,7 +83,11 @@ class Table:
 
 def read_table(data: bytes, options: ReadOptions, findings: Findings) -> Table:
     check_size(len(data))
-    grid = read_workbook(data, options.sheet, findings) if is_workbook(data) else read_text(data, options, findings)
+    grid = (
+        read_workbook(data, options.sheet, findings)
+        if is_workbook(data)
+        else read_text(data, options, findings)
+    )
     if grid.cut_short and re.match(r"[\d-]", grid.row(-1)[0] or "0"):
         raise InputError(
             f"Row {grid.rows[-1]}, the last, stops short of its columns: the file looks cut off. "
@@ -147,7 +155,9 @@ def _upright(grid: Grid) -> Grid:
     if height > 4 or width < 3:
         return grid
     long_rows = [row for row in range(height) if np.count_nonzero(grid.codes[row]) > 2]
-    numeric = [row for row in long_rows if {kind_of(text) for text in grid.row(row)[1:]} <= {"number", "empty"}]
+    numeric = [
+        row for row in long_rows if {kind_of(text) for text in grid.row(row)[1:]} <= {"number", "empty"}
+    ]
     if numeric != long_rows or not (len(numeric) == 1 or (len(numeric) == 2 and width > 5)):
         return grid
     if kind_of(grid.row(numeric[0])[0]) == "date" if numeric else True:
@@ -186,7 +196,9 @@ def _header_index(grid: Grid) -> int:
     first = is_data.index(True) if any(is_data) else len(top)
     # A line such as "Updated, 2020-03-01" can pass for data, but a header after it gives it away.
     for index in range(first + 1, min(first + 4, len(top) - 1)):
-        named = [bool(meanings(top[index][column])) and kind_of(top[index][column]) == "text" for column in telling]
+        named = [
+            bool(meanings(top[index][column])) and kind_of(top[index][column]) == "text" for column in telling
+        ]
         if all(named) and filled[index] >= width and top[index] not in top[:first] and is_data[index + 1]:
             return index
     above = [index for index in range(first) if filled[index] > (width > 1) or filled[index] == width]
@@ -195,7 +207,12 @@ def _header_index(grid: Grid) -> int:
     # Of two full rows, one may hold units; the one with known names is the header.
     return max(
         above,
-        key=lambda i: (filled[i] >= width - 1, any(meanings(top[i][column]) for column in telling), filled[i], i),
+        key=lambda i: (
+            filled[i] >= width - 1,
+            any(meanings(top[i][column]) for column in telling),
+            filled[i],
+            i,
+        ),
         default=first - 1,
     )
 

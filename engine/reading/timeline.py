@@ -136,7 +136,9 @@ def _decide_order(stamps: list[Stamp | None], texts: Texts, place: Place) -> str
     undecided = np.array([bool(stamp and stamp.kind == "open") for stamp in stamps])
     readings = {order: _dates(stamps, order) for order in DATE_ORDERS}
     failures = {order: undecided & np.isnat(dates) for order, dates in readings.items()}
-    possible = {order: np.unique(d[~np.isnat(d)]) for order, d in readings.items() if not failures[order].any()}
+    possible = {
+        order: np.unique(d[~np.isnat(d)]) for order, d in readings.items() if not failures[order].any()
+    }
     if not possible:
         only_monthly, only_daily = failures["dmy"] & ~failures["mdy"], failures["mdy"] & ~failures["dmy"]
         if only_monthly.any() and only_daily.any():
@@ -183,4 +185,6 @@ def _check_span(dates: Dates, texts: Texts, place: Place, findings: Findings) ->
             f"Correct its year. A file may span at most {MAX_YEARS} years."
         )
     if isolated:
-        findings.note(f"{place(index)}: {quoted(texts[index])} is {gap} days from any other date. Check its year.")
+        findings.note(
+            f"{place(index)}: {quoted(texts[index])} is {gap} days from any other date. Check its year."
+        )

@@ -15,7 +15,9 @@ def are_running_totals(series: list[Floats], header: frozenset[str], findings: F
     rising = np.mean(steps > 0) if steps.size else 0.0
     if "cumulative" in header:
         if steps.size >= 10 and rising < 0.7:
-            raise _question("The column is named like a running total, but it falls about as often as it rises.")
+            raise _question(
+                "The column is named like a running total, but it falls about as often as it rises."
+            )
         return True
     if "new" in header or rising < 0.9 or -steps[steps < 0].sum() > 0.2 * steps[steps > 0].sum():
         return False
@@ -24,9 +26,15 @@ def are_running_totals(series: list[Floats], header: frozenset[str], findings: F
     largest = max(known, key=lambda values: values.sum())
     roughness = _roughness(largest)
     # A young epidemic also rises every day, but smoothly: its noise would otherwise make it fall sometimes.
-    if steps.size < 8 or (_grows_steadily(largest) and roughness < 0.4) or (rising < 0.97 and steps.size < 60):
+    if (
+        steps.size < 8
+        or (_grows_steadily(largest) and roughness < 0.4)
+        or (rising < 0.97 and steps.size < 60)
+    ):
         if steps.size >= 4:
-            findings.note("The counts hardly ever fall. They were read as new cases: check that they are not running totals.")
+            findings.note(
+                "The counts hardly ever fall. They were read as new cases: check that they are not running totals."
+            )
         return False
     if roughness >= 0.15 and steps.size >= 20 and rising >= 0.97:
         return True
@@ -34,7 +42,9 @@ def are_running_totals(series: list[Floats], header: frozenset[str], findings: F
 
 
 def _question(cause: str) -> InputError:
-    return InputError(f"{cause} Say whether they are new cases or running totals.", "values", ("new", "cumulative"))
+    return InputError(
+        f"{cause} Say whether they are new cases or running totals.", "values", ("new", "cumulative")
+    )
 
 
 def _roughness(values: Floats) -> float:

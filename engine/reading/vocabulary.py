@@ -39,7 +39,9 @@ _MEANINGS = {
     "district": r"county|district\w*|distrito|\w*kreis|city|ville|ciudad|cidade|stadt|municip\w*|admin2",
 }
 _PATTERNS = {meaning: re.compile(rf"\b(?:{pattern})\b") for meaning, pattern in _MEANINGS.items()}
-_TOTAL_LABEL = re.compile(r"(grand |sous |sub ?)?(totale?s?|totaux|gesamt\w*|insgesamt|summe|sum|soma|suma)\b.*")
+_TOTAL_LABEL = re.compile(
+    r"(grand |sous |sub ?)?(totale?s?|totaux|gesamt\w*|insgesamt|summe|sum|soma|suma)\b.*"
+)
 
 
 def plain(text: str) -> str:

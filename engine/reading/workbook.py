@@ -44,7 +44,9 @@ def read_workbook(data: bytes, sheet: str | None, findings: Findings) -> Grid:
         ) from None
     findings.choices["sheet"] = chosen.name
     if sheet is None and len(book.sheet_names) > 1:
-        findings.note(f"Of the sheets {listed(book.sheet_names)}, the largest was read: {quoted(chosen.name)}.")
+        findings.note(
+            f"Of the sheets {listed(book.sheet_names)}, the largest was read: {quoted(chosen.name)}."
+        )
     return Grid.of([_text(cell) for cell in row] for row in rows)
 
 
@@ -75,5 +77,7 @@ def _check_extent(xml: bytes) -> None:
     rows = max(map(int, re.findall(rb'row r="(\d{1,9})"', xml)), default=0)
     if rows * 26 > MAX_CELLS or (rows * 16384 > MAX_CELLS and re.search(rb' r="[A-Z]{2}', xml)):
         filled = set(re.findall(rb' r="([A-Z]{1,3})\d+"[^>/]*>', xml))
-        widths = (sum((letter - 64) * 26**place for place, letter in enumerate(name[::-1])) for name in filled)
+        widths = (
+            sum((letter - 64) * 26**place for place, letter in enumerate(name[::-1])) for name in filled
+        )
         check_shape(rows, max(widths, default=1))

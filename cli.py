@@ -1,0 +1,41 @@
+"""The `rtscope` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from commands import analyses, servers
+from commands.output import explain, tell
+from commands.parser import build_parser
+from engine.errors import InputError
+from services.cores import one_thread_algebra
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if words is None else words)
+    if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
+        words.insert(0, "serve")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        arguments = build_parser().parse_args(words)
+        one_thread_algebra()
+        getattr(servers if arguments.command in ("serve", "worker") else analyses, arguments.command)(
+            arguments
+        )
+        sys.stdout.flush()
+    except InputError as error:
+        tell(f"error: {explain(error)}")
+        return 2
+    except BrokenPipeError:
+        # The reader, such as `head`, has all it wants. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `rtscope` command: its flags, and what each subcommand does."""

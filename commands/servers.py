@@ -1,0 +1,61 @@
+"""The subcommands that keep running."""
+
+import argparse
+import logging
+import os
+
+from commands.output import tell
+from engine.errors import InputError
+from services.settings import Settings
+
+
+def serve(arguments: argparse.Namespace) -> None:
+    import waitress
+
+    from engine.reading.limits import MAX_BYTES
+    from pages.site import create_app
+
+    if not 0 <= arguments.port <= 65535:
+        raise InputError(f"The port must be from 0 to 65535, not {arguments.port}.", "port")
+    settings = Settings.from_environment(
+        {**os.environ, **({"RTSCOPE_DATA": arguments.data} if arguments.data else {})}
+    )
+    app = create_app(settings)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    try:
+        server = waitress.create_server(
+            app.server,
+            host=arguments.host,
+            port=arguments.port,
+            threads=8,
+            max_request_body_size=2 * MAX_BYTES,
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot listen on {arguments.host}:{arguments.port}: {error}. Choose another --host or --port."
+        ) from None
+    port = getattr(server, "effective_port", arguments.port)
+    tell(f"rtscope is at http://{arguments.host}:{port}{settings.prefix} (Ctrl+C stops it)")
+    if arguments.host not in ("127.0.0.1", "localhost", "::1"):
+        tell("warning: other machines can reach it, and it has no sign-in of its own.")
+    server.run()
+
+
+def worker(arguments: argparse.Namespace) -> None:
+    from services.backend import Backend
+    from services.queue import TASK, connect
+
+    settings = Settings.from_environment()
+    if not settings.redis_url:
+        raise InputError("A worker takes its jobs from Redis. Set RTSCOPE_REDIS_URL.")
+    jobs, celery = Backend.of(settings).jobs, connect(settings.redis_url)
+
+    def run(key: str) -> None:
+        jobs.run_sent(key)
+
+    celery.task(name=TASK)(run)
+    # Threads, because a job starts processes of its own, which Celery's forked workers may not.
+    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    celery.worker_main(
+        ["worker", "--pool=threads", f"--concurrency={max(arguments.jobs, 1)}", "--loglevel=INFO", *quiet]
+    )

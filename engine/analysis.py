@@ -1,0 +1,73 @@
+"""The whole state of an analysis, as a URL or a command line gives it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Self
+
+from engine.errors import InputError
+from engine.estimators.registry import DEFAULT_METHOD, METHODS, method_named
+from engine.filters.pipeline import Filters
+from engine.intervals.uncertainty import IntervalUncertainty
+from engine.options import Options, setting
+from engine.reading.intervals import IntervalFileOptions
+from engine.reading.options import ReadOptions
+from engine.samples import DEFAULT_SAMPLE
+
+
+@dataclass(frozen=True)
+class Scope(Options):
+    """What the bar on every page shows."""
+
+    data: str = setting(DEFAULT_SAMPLE, "Data set", "A sample, an upload, or a file on the server.")
+    region: str | None = setting(None, "Region", "By default, the one with the most cases.")
+    #: Spelt `from` in URLs and flags.
+    since: date | None = setting(None, "From", "Earlier data still count as infectious history.")
+    until: date | None = setting(None, "Until", "Later data are never seen.")
+    si: str | None = setting(None, "Serial interval", "A name, FAMILY:MEAN,SD or a file.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.since and self.until and self.since > self.until:
+            raise InputError(f"The start, {self.since}, is after the end, {self.until}. Swap them.", "since")
+
+    @classmethod
+    def of(cls, text: Mapping[str, str]) -> Self:
+        try:
+            return cls.from_text({**text, "since": text.get("from", "")})
+        except InputError as error:
+            error.setting = "from" if error.setting == "since" else error.setting
+            raise
+
+
+@dataclass(frozen=True)
+class Analysis:
+    scope: Scope = field(default_factory=Scope)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    filters: Filters = field(default_factory=Filters)
+    interval_file: IntervalFileOptions = field(default_factory=IntervalFileOptions)
+    uncertainty: IntervalUncertainty = field(default_factory=IntervalUncertainty)
+    #: The first gives the answer.
+    methods: tuple[str, ...] = (DEFAULT_METHOD,)
+    #: The text of every `METHOD.option`. It is checked when its method runs, so an unused one stops nothing.
+    method_options: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_text(cls, text: Mapping[str, str]) -> Self:
+        return cls(
+            Scope.of(text),
+            ReadOptions.from_text(text, "read."),
+            Filters.from_text(text, "filter."),
+            IntervalFileOptions.from_text(text, "si."),
+            IntervalUncertainty.from_text(text, "si."),
+            tuple(method_named(name).name for name in method_names(text)),
+            {key: value for key, value in text.items() if key.partition(".")[0] in METHODS},
+        )
+
+    def options(self, method: str) -> Options:
+        return method_named(method).options.from_text(self.method_options, f"{method}.")
+
+
+def method_names(text: Mapping[str, str]) -> list[str]:
+    names = [name.strip() for name in text.get("method", "").split(",") if name.strip()]
+    return list(dict.fromkeys(names)) or [DEFAULT_METHOD]

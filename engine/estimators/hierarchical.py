@@ -1,0 +1,64 @@
+"""One R for each region over the last weeks, with the regions informing each other (Donnat and Holmes 2020)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.estimate import Band, Estimate, Quantity
+from engine.estimators.method import Method
+from engine.incidence import Incidence
+from engine.regions.hierarchy import LEVELS, HierarchicalOptions, RegionPosterior, fit_hierarchy
+from engine.serial_interval import SerialInterval
+
+
+def estimate_together(
+    regions: Mapping[str, Incidence], interval: SerialInterval, options: HierarchicalOptions
+) -> dict[str, Estimate | InputError]:
+    hierarchy = fit_hierarchy(regions, interval, options)
+    notes = (*interval.positive().notes, f"R is one value for the last {options.window} days, not today's.")
+    fitted = {name: _as_estimate(name, region, notes) for name, region in hierarchy.regions.items()}
+    return {**fitted, **hierarchy.left_out}
+
+
+def estimate(incidence: Incidence, interval: SerialInterval, options: HierarchicalOptions) -> Estimate:
+    alone = estimate_together({incidence.region: incidence}, interval, replace(options, reference=None))[
+        incidence.region
+    ]
+    assert isinstance(alone, Estimate)
+    return alone
+
+
+def _as_estimate(name: str, region: RegionPosterior, notes: tuple[str, ...]) -> Estimate:
+    window = region.window
+    lower, lower_50, r, upper_50, upper = region.r.at(LEVELS)[:, None] * np.ones(len(window.dates))
+    expected = r * window.pressure
+    dispersion = np.median((window.cases - expected) ** 2 / (expected + 1)) / 0.455
+    too_narrow = np.isinf(region.daily_rate) and dispersion > 3
+    warning = f"The counts vary {dispersion:,.0f} times as much as the spatial model assumes, so its band is too narrow."
+    return Estimate(
+        "hierarchical",
+        name,
+        Quantity.PERIOD,
+        Band.CREDIBLE,
+        window.dates,
+        r,
+        lower,
+        upper,
+        weak=upper > 3 * lower,
+        lower_50=lower_50,
+        upper_50=upper_50,
+        notes=window.notes + notes,
+        warnings=(warning,) * bool(too_narrow),
+    )
+
+
+METHOD = Method(
+    "hierarchical",
+    "Hierarchical (Donnat)",
+    "One average R for each region over the last weeks. Small regions borrow strength from the others.",
+    HierarchicalOptions,
+    estimate,
+    estimate_together,
+)

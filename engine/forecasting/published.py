@@ -1,0 +1,49 @@
+"""The forecasts of Alvarez et al. (2020) exactly as published: one path from the variational estimate."""
+
+import numpy as np
+
+from engine.arrays import DAY, Floats, day_range
+from engine.errors import InputError
+from engine.estimate import Estimate
+from engine.estimators.variational_energy import linear_continuation
+from engine.forecasting.result import QUANTILES, Forecast, week_totals
+from engine.renewal import MAX_DAILY_CASES, infectiousness
+from engine.serial_interval import SerialInterval
+
+_REWRITTEN_DAYS, _MOST_ROUNDS = 10, 1000
+
+
+def published_forecast(
+    label: str, estimate: Estimate, interval: SerialInterval, future_r: Floats
+) -> Forecast:
+    cases = fixed_point_cases(estimate, interval, future_r)
+    r, daily = (np.tile(values, (len(QUANTILES), 1)) for values in (future_r, cases))
+    dates = day_range(estimate.dates[-1] + DAY, len(future_r))
+    note = "This is one path with no band, and without the weekday pattern."
+    return Forecast(
+        label, estimate.region, dates, r, daily, week_totals(daily), False, (*estimate.notes, note)
+    )
+
+
+def fixed_point_cases(estimate: Estimate, interval: SerialInterval, future_r: Floats) -> Floats:
+    """Iterate equation 5 from nine days before the last one. With negative days, the future acts on the past."""
+    assert estimate.corrected is not None
+    days, ahead = len(future_r), max(-interval.first_day, 0)
+    past = estimate.corrected[-interval.last_day - _REWRITTEN_DAYS :]
+    past_r = np.nan_to_num(estimate.r, nan=estimate.r[estimate.known][0])[-len(past) :]
+    r = np.concatenate([past_r, future_r, np.full(ahead, future_r[-1])])
+    cases = np.append(past, linear_continuation(past, days))
+    free = slice(max(len(past) - _REWRITTEN_DAYS, 1), len(cases))
+    for _ in range(_MOST_ROUNDS):
+        extended = np.append(cases, linear_continuation(cases, ahead))
+        updated = infectiousness(extended * r, interval.weights, interval.first_day)[free]
+        if np.allclose(updated, cases[free], rtol=1e-7, atol=1e-6):
+            return updated[-days:]
+        if updated.max() > MAX_DAILY_CASES:
+            break
+        cases[free] = updated
+    raise InputError(
+        "The published iteration does not settle with this R and serial interval. Choose a lower target, "
+        "fewer days, or an interval with less weight on days ≤ 0.",
+        "forecast.model",
+    )

@@ -1,0 +1,61 @@
+"""The check of Donnat and Holmes's Table 1: fit without the last five days, then predict them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import DAY, Floats, Progress, no_progress
+from engine.errors import InputError
+from engine.filters.silent_days import spread_silent_days
+from engine.incidence import Incidence
+from engine.regions.hierarchy import HierarchicalOptions, fit_hierarchy
+from engine.renewal import MAX_DAILY_CASES, project
+from engine.serial_interval import SerialInterval
+
+HELD_OUT_DAYS, _PATHS = 5, 800
+
+
+def holdout(
+    regions: Mapping[str, Incidence],
+    interval: SerialInterval,
+    options: HierarchicalOptions,
+    rng: np.random.Generator,
+    progress: Progress = no_progress,
+) -> pd.DataFrame:
+    """For each choice of R: the mean `length` of the 95% interval, its `coverage`, and the mean's `error`, in cases a day."""
+    long_enough = {
+        name: each for name, each in regions.items() if each.ends[0] <= each.last_day - HELD_OUT_DAYS * DAY
+    }
+    if not long_enough:
+        raise InputError(f"The check holds out {HELD_OUT_DAYS} days, which leaves no data.")
+    known = {name: each.until(each.last_day - HELD_OUT_DAYS * DAY) for name, each in long_enough.items()}
+    hierarchy = fit_hierarchy(known, interval, options, progress)
+    rows = []
+    for name, region in hierarchy.regions.items():
+        seen = spread_silent_days(regions[name]).per_day()[regions[name].dates > region.window.dates[-1]][
+            :HELD_OUT_DAYS
+        ]
+        own = region.r.sample(_PATHS, rng)
+        choices = {
+            "Region-specific R": (own, region.daily_rate),
+            "Region's mean R, fixed": (np.full(_PATHS, own.mean()), np.inf),
+            "Pooled R": (hierarchy.pooled_sample(_PATHS, rng), np.inf),
+        }
+        for label, (r, daily_rate) in choices.items():
+            paths = _predict(region.window.history, hierarchy.lags, r, daily_rate, rng)[:, : len(seen)]
+            lower, upper = np.quantile(paths, [0.025, 0.975], axis=0)
+            scores = np.array(
+                [upper - lower, (lower <= seen) & (seen <= upper), np.abs(paths.mean(axis=0) - seen)]
+            )
+            rows += [(label, *day) for day in scores.T[seen >= 0]]
+    table = pd.DataFrame(rows, columns=["r", "length", "coverage", "error"])
+    return table.groupby("r", sort=False).mean().reset_index()
+
+
+def _predict(history: Floats, lags: Floats, r: Floats, daily_rate: float, rng: np.random.Generator) -> Floats:
+    def step(_: int, pressure: Floats) -> Floats:
+        today = r if np.isinf(daily_rate) else rng.gamma(daily_rate * r, 1 / daily_rate)
+        return rng.poisson(np.minimum(today * pressure, MAX_DAILY_CASES)).astype(float)
+
+    return project(np.tile(history, (len(r), 1)), lags, HELD_OUT_DAYS, step)

@@ -1,0 +1,42 @@
+"""The bundled outbreaks. The real counts are those distributed with the R package EpiEstim 2.2."""
+
+from dataclasses import dataclass
+from importlib import resources
+
+
+@dataclass(frozen=True)
+class Sample:
+    label: str
+    credit: str
+    #: As `--si` takes it.
+    interval: str
+    simulated: bool = False
+
+
+SIMULATED_CREDIT = "Simulated by rtscope. These are not real cases."
+
+DEFAULT_SAMPLE = "sars-2003"
+SAMPLES = {
+    "sars-2003": Sample("SARS, Hong Kong 2003", "Cori et al. (2009), PLoS Comput Biol 5: e1000471", "sars"),
+    "flu-1918": Sample(
+        "Influenza, Baltimore 1918", "Frost and Sydenstricker (1919), Public Health Rep 34: 491", "flu"
+    ),
+    "flu-2009": Sample(
+        "Influenza, a Pennsylvania school 2009", "Cauchemez et al. (2011), PNAS 108: 2825", "flu"
+    ),
+    "measles-1861": Sample(
+        "Measles, Hagelloch 1861", "Groendyke et al. (2011), Scand J Stat 38: 600", "measles"
+    ),
+    "smallpox-1972": Sample(
+        "Smallpox, Kosovo 1972", "Fenner et al. (1988), Smallpox and its Eradication, WHO", "smallpox"
+    ),
+    "mers-2014": Sample(
+        "MERS, Saudi Arabia 2014–15", "EMPRES-i, Food and Agriculture Organization (2017)", "mers"
+    ),
+    "simulated-regions": Sample("Simulated COVID-like regions", SIMULATED_CREDIT, "french", simulated=True),
+    "simulated-variants": Sample("Simulated two variants", SIMULATED_CREDIT, "french", simulated=True),
+}
+
+
+def sample_bytes(name: str) -> bytes:
+    return (resources.files(__package__) / f"{name}.csv").read_bytes()

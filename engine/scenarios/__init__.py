@@ -1,0 +1,1 @@
+"""Policies, their stochastic projection, and the load on hospitals."""

@@ -1,0 +1,161 @@
+"""A policy as a list of dated phases, the paper's presets, and the plan file."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+from itertools import pairwise
+from typing import Any
+
+from engine.errors import InputError
+from engine.options import Options, setting
+
+FILE_FORMAT, FILE_VERSION = "rtscope-plans", 1
+#: Beside "no change".
+MOST_PLANS = 3
+MOST_PHASES, MAX_FILE_BYTES = 6, 100_000
+NO_CHANGE = "No change"
+
+KINDS = {
+    "cut": "Cut contacts",
+    "target": "Move to a target R",
+    "alternate": "Alternate closed and open days",
+    "trigger": "Restrict when beds pass a threshold",
+}
+#: The fields of `Phase` that each kind uses, beside its dates.
+KIND_FIELDS = {
+    "cut": ("cut",),
+    "target": ("target", "ramp"),
+    "alternate": ("cut", "closed", "open"),
+    "trigger": ("cut", "beds", "threshold", "release"),
+}
+
+
+@dataclass(frozen=True)
+class Phase(Options):
+    kind: str = setting("cut", "Measure", "What this phase does.", choices=KINDS)
+    start: date | None = setting(None, "From", "Empty: the first day.")
+    end: date | None = setting(None, "Until", "Empty: to the end.")
+    cut: float = setting(
+        50.0, "Contacts cut", "R falls by the same share.", unit="%", low=0, high=100, step=5, slider=True
+    )
+    target: float = setting(0.8, "Target R", "At today's immunity.", low=0, high=5, step=0.05, slider=True)
+    ramp: int = setting(14, "Reached in", "R moves there smoothly.", unit="days", low=1, high=90, slider=True)
+    closed: int = setting(5, "Closed", "With the cut.", unit="days", low=1, high=60)
+    open: int = setting(2, "Open", "Without it.", unit="days", low=1, high=60)
+    beds: str = setting(
+        "icu", "Watch", "The beds that trigger it.", choices={"icu": "Intensive care", "ward": "Ward"}
+    )
+    threshold: float = setting(70.0, "Close at", "Of capacity.", unit="%", low=0, high=1000, step=5)
+    release: float = setting(35.0, "Reopen at", "Of capacity.", unit="%", low=0, high=1000, step=5)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.start and self.end and self.end < self.start:
+            raise InputError(f"The phase ends on {self.end}, before it starts. Choose a later end.", "end")
+        if self.kind == "trigger" and self.release > self.threshold:
+            raise InputError("Reopening must come at a lower occupancy than closing. Lower it.", "release")
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str = NO_CHANGE
+    phases: tuple[Phase, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 < len(self.name.strip()) <= 60:
+            raise InputError("A plan's name needs 1 to 60 characters.", "name")
+        if len(self.phases) > MOST_PHASES:
+            raise InputError(f"“{self.name}” has more than {MOST_PHASES} phases. Remove some.")
+        ordered = sorted(enumerate(self.phases, 1), key=lambda item: item[1].start or date.min)
+        for (first, earlier), (second, later) in pairwise(ordered):
+            if (earlier.end or date.max) >= (later.start or date.min):
+                raise InputError(
+                    f"Phases {first} and {second} of “{self.name}” overlap. End phase {first} before phase "
+                    f"{second} starts.",
+                    f"{first}.end" if later.start else f"{second}.start",
+                )
+
+
+def _alternating(closed: int, cut: int) -> Plan:
+    return Plan(
+        f"{closed} days closed, {7 - closed} open",
+        (Phase("alternate", cut=cut, closed=closed, open=7 - closed),),
+    )
+
+
+#: The cuts and weekly alternations of Donnat and Holmes (2020) §3, and one plan of each other kind.
+PRESETS = {
+    "cut": Plan("Cut contacts", (Phase(cut=30),)),
+    **{f"cut-{cut}": Plan(f"Cut by {cut}%", (Phase(cut=cut),)) for cut in (50, 60, 80)},
+    **{
+        f"alternate-{days}-{cut}": _alternating(days, cut)
+        for days, cut in ((4, 50), (5, 50), (2, 80), (3, 80), (5, 80), (6, 80))
+    },
+    "target": Plan("Target R", (Phase("target"),)),
+    "trigger": Plan("Close when beds fill", (Phase("trigger", cut=60),)),
+}
+
+
+def plan_to_text(plan: Plan) -> dict[str, str]:
+    """Flat text such as `{"name": …, "1.kind": "cut", "1.cut": "30"}`, for a URL."""
+    text = {"name": plan.name}
+    for number, phase in enumerate(plan.phases, 1):
+        text |= {f"{number}.kind": phase.kind} | phase.to_text(f"{number}.")
+    return text
+
+
+def phase_numbers(text: Mapping[str, str], prefix: str = "") -> list[int]:
+    return [number for number in range(1, MOST_PHASES + 1) if text.get(f"{prefix}{number}.kind")]
+
+
+def plan_from_text(text: Mapping[str, str], prefix: str = "") -> Plan:
+    numbers = phase_numbers(text, prefix)
+    phases = tuple(Phase.from_text(text, f"{prefix}{number}.") for number in numbers)
+    try:
+        return Plan(text.get(f"{prefix}name", ""), phases)
+    except InputError as error:
+        place, _, field = (error.setting or "").rpartition(".")
+        error.setting = prefix + (f"{numbers[int(place) - 1]}.{field}" if place else field)
+        raise
+
+
+def write_plans(plans: Sequence[Plan]) -> bytes:
+    def phase(each: Phase) -> dict[str, Any]:
+        return {
+            key: value
+            for key, value in asdict(each).items()
+            if key in ("kind", "start", "end", *KIND_FIELDS[each.kind])
+        }
+
+    listed = [{"name": plan.name, "phases": [phase(each) for each in plan.phases]} for plan in plans]
+    document = {"format": FILE_FORMAT, "version": FILE_VERSION, "plans": listed}
+    return json.dumps(document, indent=2, default=str, ensure_ascii=False).encode()
+
+
+def read_plans(data: bytes) -> list[Plan]:
+    damaged = InputError(
+        "This is not a plan file, or it is damaged. Save the plans again from the Scenarios page."
+    )
+    try:
+        document = json.loads(data) if len(data) <= MAX_FILE_BYTES else {}
+        if document["format"] != FILE_FORMAT:
+            raise damaged
+        if document["version"] != FILE_VERSION:
+            raise InputError(
+                f"The plan file has version {str(document['version'])[:10]}, which this rtscope cannot read. Update rtscope."
+            )
+        plans = [Plan(each["name"], tuple(map(_phase, each["phases"]))) for each in document["plans"]]
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError):
+        raise damaged from None
+    if not 1 <= len(plans) <= MOST_PLANS:
+        raise InputError(f"The plan file holds {len(plans)} plans. It needs 1 to {MOST_PLANS}.")
+    return plans
+
+
+def _phase(fields: dict[str, Any]) -> Phase:
+    if unknown := set(fields) - {each.name for each in Phase.settings()}:
+        raise InputError(f"The plan file has an unknown field, “{min(unknown)[:40]}”. Correct or remove it.")
+    return Phase.from_text({key: str(value) for key, value in fields.items() if value is not None})

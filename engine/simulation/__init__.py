@@ -1,0 +1,1 @@
+"""Simulated epidemics with a known truth, and Monte Carlo studies on them."""

@@ -1,0 +1,68 @@
+"""How sure can R₀ be? The Monte Carlo study of Elliott and Gouriéroux (2020) §4."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Progress, no_progress
+from engine.errors import InputError
+from engine.estimators.sir_likelihoods import LIKELIHOODS, fit_rate
+from engine.options import setting
+from engine.simulation.estimator_study import SirDesign
+from engine.simulation.sir import simulate_sir
+
+MOST_REPLICATE_DAYS, _BATCH_DAYS = 10_000_000, 200_000
+
+
+@dataclass(frozen=True)
+class SirStudy(SirDesign):
+    r0: float = setting(2.0, "R₀", "Contagion a over recovery c.", low=0.2, high=6, step=0.1, slider=True)
+    infected: int = setting(
+        100, "Infected at the start", "It matters far more than the population.", low=1, high=10**6
+    )
+    days: int = setting(20, "Length", "Of the observation.", unit="days", low=1, high=200, slider=True)
+    likelihood: str = setting(
+        "poisson", "Estimator", "The paper's tables use the Poisson.", choices=LIKELIHOODS
+    )
+    replicates: int = setting(10_000, "Replicates", "Simulated outbreaks.", low=100, high=200_000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.replicates * self.days > MOST_REPLICATE_DAYS:
+            raise InputError(
+                f"Replicates times days may be at most {MOST_REPLICATE_DAYS:,}. Lower either.", "replicates"
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class SirEstimates:
+    """One value for each replicate; NaN where the estimator is undefined, as R₀ is before any recovery."""
+
+    contagion: Floats
+    recovery: Floats
+
+    @property
+    def r0(self) -> Floats:
+        return self.contagion / np.where(self.recovery > 0, self.recovery, np.nan)
+
+
+def run_sir_study(study: SirStudy, progress: Progress = no_progress) -> SirEstimates:
+    rng, people, batch = np.random.default_rng(study.seed), study.population, _BATCH_DAYS // study.days
+    contagion, recovery = [], []
+    for done in range(0, study.replicates, batch):
+        progress(done / study.replicates)
+        count = min(batch, study.replicates - done)
+        paths = simulate_sir(
+            study.contagion,
+            study.recovery,
+            people,
+            people - study.infected,
+            study.infected,
+            study.days,
+            rng,
+            count,
+        )
+        well, ill = (np.ascontiguousarray(each[:, 0, :-1]) for each in (paths.susceptible, paths.infected))
+        contagion.append(fit_rate(study.likelihood, paths.infections[:, 0], well, ill / people))
+        recovery.append(fit_rate(study.likelihood, paths.recoveries[:, 0], ill, np.ones_like(ill)))
+    return SirEstimates(np.concatenate(contagion), np.concatenate(recovery))

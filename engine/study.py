@@ -1,0 +1,133 @@
+"""An analysis with its data in hand. The pages and the command line both compute through it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from engine.analysis import Analysis
+from engine.errors import InputError
+from engine.estimate import Estimate
+from engine.estimators.registry import method_named
+from engine.filters.pipeline import SMOOTHING_WARNING, apply_filters
+from engine.forecasting.forecast import ForecastOptions, Outset, forecast_from
+from engine.forecasting.result import Forecast
+from engine.incidence import Dataset, Incidence
+from engine.intervals.builtin import BUILTINS, FALLBACK, named_interval
+from engine.intervals.uncertainty import with_uncertainty
+from engine.options import Options
+from engine.regions.hierarchy import HierarchicalOptions
+from engine.serial_interval import SerialInterval
+
+T = TypeVar("T")
+_CARRY_UNCERTAINTY = ("bayes", "cori")
+
+
+class Remember(Protocol):
+    """Gives `function(*arguments)`, perhaps from a cache."""
+
+    def __call__(self, function: Callable[..., T], *arguments: Any) -> T: ...
+
+
+def compute(function: Callable[..., T], *arguments: Any) -> T:
+    return function(*arguments)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    analysis: Analysis
+    dataset: Dataset
+    #: The interval that was read from a file, if the analysis names one.
+    interval_from_file: SerialInterval | None = None
+    remember: Remember = compute
+
+    @cached_property
+    def interval(self) -> SerialInterval:
+        name = self.analysis.scope.si or self.dataset.interval
+        interval = self.interval_from_file or named_interval(name or FALLBACK)
+        if name is None and self.interval_from_file is None:
+            interval = replace(interval, notes=(ASSUMED_INTERVAL,))
+        return with_uncertainty(interval, self.analysis.uncertainty)
+
+    @cached_property
+    def region(self) -> str:
+        if self.analysis.scope.region:
+            return self.dataset.region(self.analysis.scope.region).region
+        return max(self.dataset.regions, key=lambda name: np.nansum(self.dataset.regions[name].cases))
+
+    def raw(self, region: str | None = None) -> Incidence:
+        """The reports as read, up to the analysis's last day."""
+        incidence, until = self.dataset.region(region or self.region), self.analysis.scope.until
+        return incidence.until(until) if until else incidence
+
+    def counts(self, region: str | None = None) -> Incidence:
+        return apply_filters(self.raw(region), self.analysis.filters)
+
+    def every_region(
+        self, names: Iterable[str] | None = None
+    ) -> tuple[dict[str, Incidence], dict[str, InputError]]:
+        """The filtered counts of these regions or of all, and why any has none."""
+        counts, failures = {}, {}
+        for name in names or self.dataset.regions:
+            try:
+                counts[name] = self.counts(name)
+            except InputError as error:
+                failures[name] = error
+        return counts, failures
+
+    def hierarchy_inputs(self) -> tuple[dict[str, Incidence], SerialInterval, HierarchicalOptions]:
+        counts, failures = self.every_region()
+        if not counts:
+            raise next(iter(failures.values()))
+        return (
+            counts,
+            self.interval,
+            HierarchicalOptions.from_text(self.analysis.method_options, "hierarchical."),
+        )
+
+    def estimate(self, method: str, region: str | None = None) -> Estimate:
+        counts, options = self.counts(region), self.analysis.options(method)
+        if together := method_named(method).estimate_together:
+            regions = self.every_region()[0] | {counts.region: counts}
+            return self.finish(self.remember(together, regions, self.interval, options)[counts.region])
+        return self.finish(self.remember(estimate_or_reason, method, counts, self.interval, options))
+
+    def finish(self, estimate: Estimate | InputError) -> Estimate:
+        """Add what the method could not know of the analysis, and cut to its first day."""
+        if isinstance(estimate, InputError):
+            raise estimate
+        if self.analysis.filters.smooths:
+            estimate = replace(estimate, warnings=(*estimate.warnings, SMOOTHING_WARNING))
+        if self.interval.draws is not None and estimate.method not in _CARRY_UNCERTAINTY:
+            note = (
+                f"Only {' and '.join(_CARRY_UNCERTAINTY)} carry the interval's uncertainty into their bands."
+            )
+            estimate = replace(estimate, notes=(*estimate.notes, note))
+        return estimate.since(self.analysis.scope.since) if self.analysis.scope.since else estimate
+
+    def outset(self, region: str | None = None, seed: int = 0) -> Outset:
+        return self.remember(Outset.of, self.counts(region), self.interval, seed)
+
+    def forecast(self, options: ForecastOptions, region: str | None = None) -> Forecast:
+        result = forecast_from(self.outset(region, options.seed), options, after=self.raw(region).last_day)
+        return replace(
+            result, warnings=result.warnings + (SMOOTHING_WARNING,) * self.analysis.filters.smooths
+        )
+
+
+ASSUMED_INTERVAL = (
+    f"No serial interval was chosen, so a COVID-19 one is used ({BUILTINS[FALLBACK].source}). "
+    "For another disease, choose its own."
+)
+
+
+def estimate_or_reason(
+    method: str, incidence: Incidence, interval: SerialInterval, options: Options
+) -> Estimate | InputError:
+    """The error is returned, so that it is cached like a result and one region cannot stop the others."""
+    try:
+        return method_named(method).estimate(incidence, interval, options)
+    except InputError as error:
+        return error

@@ -1,0 +1,1 @@
+"""Variants: their advantage, their shares, and what they mean for the total."""

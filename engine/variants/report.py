@@ -1,0 +1,123 @@
+"""From the shares to R for each variant, and to forecasts with and without them (Boomer et al. 2021, §4, §5.4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import DAY, Floats, day_range
+from engine.estimate import Estimate
+from engine.forecasting.forecast import Outset
+from engine.forecasting.result import Forecast, quantiles_of, week_totals
+from engine.renewal import infectiousness, project
+from engine.serial_interval import SerialInterval
+from engine.variants.advantage import Shares, fit_shares
+from engine.variants.counts import VariantCounts
+
+_Z = 1.959964
+_BAND = (0.5, 0.025, 0.975)
+
+
+@dataclass(frozen=True, eq=False)
+class VariantReport:
+    counts: VariantCounts
+    fit: Shares
+    #: Each is (3, days, variants): the estimate, then its 95% band. `r` is on the days of `overall`.
+    shares: Floats
+    #: The rest need total cases.
+    overall: Estimate | None = None
+    r: Floats | None = None
+    by_variant: Forecast | None = None
+    ignoring: Forecast | None = None
+
+    def table(self) -> pd.DataFrame:
+        advantage, lower, upper = self.fit.advantage.T
+        return pd.DataFrame(
+            {"variant": self.fit.names, "advantage": advantage, "lower": lower, "upper": upper}
+        )
+
+    def passes_half(self, variant: int) -> list[np.datetime64 | None]:
+        """When its share rises past a half: likeliest, earliest and latest. None where that is not in sight."""
+        above = self.shares[[0, 2, 1], :, variant] > 0.5
+        return [self.fit.dates[np.argmax(row)] if row.any() and not above[0, 0] else None for row in above]
+
+    @property
+    def hidden_growth(self) -> list[str]:
+        """The variants that are surely growing while the total probably falls."""
+        if self.overall is None or self.r is None or self.overall.r[-1] >= 1:
+            return []
+        return [name for name, lower in zip(self.fit.names, self.r[1, -1], strict=True) if lower > 1]
+
+
+def analyse_variants(
+    counts: VariantCounts, interval: SerialInterval, reference: str | None = None, days: int = 42
+) -> VariantReport:
+    rng, lags = np.random.default_rng(1), interval.positive().trimmed().lags
+    outset = counts.total and Outset.of(counts.total, interval, paths=1000)
+    level = None
+    if outset:
+        assert outset.estimate.fitted is not None and outset.estimate.growth_rate is not None
+        level = outset.estimate.dates, outset.estimate.fitted, outset.estimate.growth_rate
+    fit = fit_shares(counts, lags, reference, level, rng)
+    shares = np.quantile(fit.share_draws, _BAND, axis=0).astype(float)
+    if not outset:
+        return VariantReport(counts, fit, shares)
+    return VariantReport(
+        counts,
+        fit,
+        shares,
+        outset.estimate,
+        _r_by_variant(outset, fit, shares[0]),
+        *_forecasts(outset, fit, days, rng),
+    )
+
+
+def _share_days(outset: Outset, fit: Shares, days: int) -> np.ndarray:
+    """Where the last `days` days of the totals lie among the shares' dates."""
+    last = int((outset.launch.last_day - fit.dates[0]) // DAY)
+    return np.clip(np.arange(last - days + 1, last + 1), 0, len(fit.dates) - 1)
+
+
+def _r_by_variant(outset: Outset, fit: Shares, shares: Floats) -> Floats:
+    """R·aᵥ/ā, where ā is the mean advantage of those who are infectious."""
+    overall, lags = outset.estimate, outset.launch.lags
+    assert overall.fitted is not None
+    cases = overall.fitted[:, None] * shares[_share_days(outset, fit, len(overall.r))]
+    padded = np.pad(cases, ((len(lags), 0), (0, 0)), mode="edge")
+    mix = np.column_stack([infectiousness(each, lags)[len(lags) :] for each in padded.T])
+    mix /= mix.sum(axis=1, keepdims=True)
+    relative = np.log(fit.advantage_draws[:200, None] / (fit.advantage_draws[:200] @ mix.T)[..., None])
+    sd = np.sqrt(relative.var(axis=0) + (np.log(overall.upper / overall.r)[:, None] / _Z) ** 2)
+    advantage = fit.advantage[:, 0]
+    r = overall.r[:, None] * advantage / (mix @ advantage)[:, None]
+    return np.array([r, r * np.exp(-_Z * sd), r * np.exp(_Z * sd)])
+
+
+def _forecasts(outset: Outset, fit: Shares, days: int, rng: np.random.Generator) -> tuple[Forecast, Forecast]:
+    """Today's conditions held: each variant's own R, or one R for all."""
+    launch = outset.launch
+    shares = fit.share_draws[:, _share_days(outset, fit, launch.history.shape[1])]
+    history = (launch.history[..., None] * shares).transpose(0, 2, 1)
+    pressure = history[..., -len(launch.lags) :] @ launch.lags[::-1]
+    typical = np.sum(pressure * fit.advantage_draws, axis=1, keepdims=True) / pressure.sum(
+        axis=1, keepdims=True
+    )
+    dates = day_range(launch.last_day + DAY, days)
+
+    def held(label: str, r: Floats) -> Forecast:
+        cases = project(
+            history, launch.lags, days, lambda _, each: rng.poisson(np.minimum(r * each, 1e12)).astype(float)
+        ).sum(axis=1)
+        starting = quantiles_of(np.repeat(launch.r[:, None], days, axis=1))
+        return Forecast(
+            label,
+            outset.incidence.region,
+            dates,
+            starting,
+            quantiles_of(cases),
+            quantiles_of(week_totals(cases)),
+        )
+
+    return held("Summed over variants", launch.r[:, None] * fit.advantage_draws / typical), held(
+        "Ignoring variants", launch.r[:, None]
+    )

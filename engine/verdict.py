@@ -1,0 +1,102 @@
+"""The answer in words, which never claim more than the band supports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import DAY
+from engine.estimate import Band, Estimate, Quantity
+from engine.incidence import NOMINAL_START
+from engine.renewal import growth_from_r
+from engine.serial_interval import SerialInterval
+
+_PROBABLY = 0.9
+_STEADY = (0.9, 1.1)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    #: "R was 1.06 (0.98 to 1.14) on 8 Dec 2020."
+    value: str
+    #: "Probably growing"
+    trend: str
+    #: 1 for growth, −1 for decline, 0 when neither can be said.
+    direction: int
+    #: The doubling or halving time, or why there is none.
+    pace: str
+
+
+def day_name(day: np.datetime64, dated: bool = True) -> str:
+    if not dated:
+        return f"day {(day - NOMINAL_START) // DAY + 1}"
+    date = day.astype("datetime64[D]").item()
+    return f"{date.day} {date:%b %Y}"
+
+
+def with_band(value: float, lower: float, upper: float) -> str:
+    """Two decimals, or three where rounding would put an end of the band on 1."""
+    digits = 3 if any(round(each, 2) == 1 for each in (lower, upper)) else 2
+    return f"{value:,.{digits}f} ({lower:,.{digits}f} to {upper:,.{digits}f})"
+
+
+def trend(estimate: Estimate) -> tuple[str, int]:
+    day = estimate.latest
+    r, lower, upper = estimate.r[day], estimate.lower[day], estimate.upper[day]
+    direction, word, side = (1, "growing", "above") if r > 1 else (-1, "shrinking", "below")
+    clear = lower > 1 or upper < 1
+    if estimate.incomplete is not None and estimate.incomplete[day]:
+        return "Too early to tell", 0
+    if estimate.weak[day]:
+        return (f"Possibly {word}, on little data", direction) if clear else ("Too little data to tell", 0)
+    if estimate.band is Band.VARIABILITY:
+        return (f"Suggests it is {word}", direction) if clear else ("Close to 1", 0)
+    if estimate.quantity in (Quantity.BASIC, Quantity.PERIOD):
+        subject = "R₀" if estimate.quantity is Quantity.BASIC else "The average"
+        hedge = "probably " if estimate.warnings else ""
+        return (
+            (f"{subject} is {hedge}{side} 1", direction)
+            if clear
+            else (f"{subject} may be above or below 1", 0)
+        )
+    if clear and not estimate.warnings:
+        return word.capitalize(), direction
+    towards_one = np.log(r / max(lower, 1e-9)) if r > 1 else np.log(upper / max(r, 1e-9))
+    sureness = special.ndtr(1.959964 * abs(np.log(max(r, 1e-9))) / max(towards_one, 1e-12))
+    if clear or (sureness >= _PROBABLY and not estimate.warnings):
+        return f"Probably {word}", direction
+    return (
+        "Roughly steady" if _STEADY[0] < lower and upper < _STEADY[1] else "Could be growing or shrinking"
+    ), 0
+
+
+def describe(estimate: Estimate, interval: SerialInterval, dated: bool = True) -> Verdict:
+    day = estimate.latest
+    values = estimate.r[day], estimate.lower[day], estimate.upper[day]
+    name = "R₀" if estimate.quantity is Quantity.BASIC else "R"
+    when = "on average up to" if estimate.quantity is Quantity.PERIOD else "on"
+    words, direction = trend(estimate)
+    measurable = (
+        direction
+        and not estimate.weak[day]
+        and estimate.quantity is not Quantity.BASIC
+        and interval.mean > 1.01
+    )
+    pace = _pace(growth_from_r(np.array(values), interval.positive().lags)) if measurable else ""
+    return Verdict(
+        f"{name} was {with_band(*values)} {when} {day_name(estimate.dates[day], dated)}.",
+        words,
+        direction,
+        pace,
+    )
+
+
+def _pace(growth: np.ndarray) -> str:
+    def days(rate: float) -> str:
+        time = np.log(2) / max(abs(rate), 1e-9)
+        return "over 365" if time > 365 else f"{time:.0f}" if time >= 10 else f"{time:.1f}"
+
+    rate, low, high = growth
+    change, (slow, fast) = ("double", (low, high)) if rate > 0 else ("halve", (high, low))
+    spread = f"{days(fast)} to {days(slow)}" if slow * rate > 0 else f"{days(fast)} at the fastest, or never"
+    return f"At this R, cases {change} every {days(rate)} days ({spread})."

@@ -1,0 +1,1 @@
+"""What touches the outside: settings, the cache, uploads, downloads and background jobs."""

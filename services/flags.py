@@ -1,0 +1,65 @@
+"""Which command-line flag stands for which URL parameter, in both directions."""
+
+import shlex
+from collections.abc import Mapping
+
+from engine.estimators.registry import METHODS
+from engine.filters.pipeline import Filters
+from engine.forecasting.forecast import ForecastOptions
+from engine.intervals.uncertainty import IntervalUncertainty
+from engine.options import Options, Setting
+from engine.reading.intervals import IntervalFileOptions
+from engine.reading.options import ReadOptions
+from engine.scenarios.hospital import Hospital
+from engine.scenarios.simulate import ScenarioOptions
+
+Group = tuple[str, type[Options]]
+_READING: list[Group] = [("read", ReadOptions)]
+_INTERVAL: list[Group] = [("si", IntervalFileOptions), ("si", IntervalUncertainty)]
+_ANALYSIS: list[Group] = [*_READING, ("filter", Filters), *_INTERVAL]
+
+#: The options that each command takes, with their prefix in URLs.
+GROUPS: dict[str, list[Group]] = {
+    "read": _READING,
+    "interval": _INTERVAL[:1],
+    "estimate": [*_ANALYSIS, *((name, method.options) for name, method in METHODS.items())],
+    "forecast": [*_ANALYSIS, ("forecast", ForecastOptions)],
+    "scenario": [*_ANALYSIS, ("scenario", ScenarioOptions), ("hospital", Hospital)],
+    "variants": [*_READING, *_INTERVAL],
+}
+
+
+def flag_for(parameter: str) -> str:
+    """`cori.prior_mean` is `--prior-mean`. The interval's options keep their prefix, but for `--family`."""
+    prefix, _, name = parameter.rpartition(".")
+    return "--" + (f"si-{name}" if prefix == "si" and name != "family" else name).replace("_", "-")
+
+
+def command_settings(command: str) -> dict[str, Setting]:
+    return {
+        f"{prefix}.{each.name}": each for prefix, options in GROUPS[command] for each in options.settings()
+    }
+
+
+def command_line(command: str, file: str, parameters: Mapping[str, str], *extra: str) -> str:
+    """The command that gives the same numbers as a page with these URL `parameters`."""
+    words = ["rtscope", command, f"./{file}" if file.startswith("-") else file]
+    given = {
+        name: parameters.get(name) for name in ("region", "from", "until", "si") if command != "interval"
+    }
+    if command == "read":
+        del given["si"]
+    if command == "estimate":
+        given["method"] = parameters.get("method")
+    for name, each in command_settings(command).items():
+        prefix, value = name.partition(".")[0], parameters.get(name, "")
+        if not value or (prefix in METHODS and prefix != parameters.get("method")):
+            continue
+        if each.kind is bool:
+            words.append(flag_for(name) if each.parse(value) else flag_for(name).replace("--", "--no-"))
+        else:
+            given[name] = value
+    for name, text in given.items():
+        if text:
+            words += [f"{flag_for(name)}={text}"] if text.startswith("-") else [flag_for(name), text]
+    return shlex.join([*words, *extra])

@@ -1,0 +1,73 @@
+"""The latest R of every region."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Dates, Floats, Progress
+from engine.errors import InputError
+from engine.estimate import Estimate
+from engine.estimators.registry import method_named
+from engine.incidence import Incidence
+from engine.options import Options
+from engine.serial_interval import SerialInterval
+from engine.study import estimate_or_reason
+from engine.verdict import trend
+from services.cache import Cache
+from services.cores import on_all_cores
+from services.fingerprint import fingerprint
+
+
+@dataclass(frozen=True, eq=False)
+class RegionSummary:
+    """Small enough that thousands fit in one cache entry."""
+
+    day: np.datetime64
+    r: float
+    lower: float
+    upper: float
+    trend: str
+    direction: int
+    weak: bool
+    #: R on each day, NaN where it rests on little data.
+    dates: Dates
+    course: Floats
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> "RegionSummary":
+        day = estimate.latest
+        unsure = estimate.weak if estimate.incomplete is None else estimate.weak | estimate.incomplete
+        course = np.where(unsure, np.nan, estimate.r)
+        values = estimate.r[day], estimate.lower[day], estimate.upper[day]
+        return cls(estimate.dates[day], *values, *trend(estimate), bool(unsure[day]), estimate.dates, course)
+
+
+def summarise_regions(
+    method: str,
+    regions: Mapping[str, Incidence],
+    interval: SerialInterval,
+    options: Options,
+    cache: Cache,
+    progress: Progress,
+) -> dict[str, RegionSummary | InputError]:
+    """Each region's estimate is cached under the key that the R(t) page uses, so each reuses the other's."""
+
+    def summary(result: Estimate | InputError) -> RegionSummary | InputError:
+        return result if isinstance(result, InputError) else RegionSummary.of(result)
+
+    if together := method_named(method).estimate_together:
+        return {
+            name: summary(each) for name, each in cache.remember(together, regions, interval, options).items()
+        }
+    calls = {name: (method, incidence, interval, options) for name, incidence in regions.items()}
+    keys = {name: fingerprint(estimate_or_reason, call) for name, call in calls.items()}
+    summaries = {name: summary(known) for name, key in keys.items() if (known := cache.get(key)) is not None}
+    missing = [name for name in regions if name not in summaries]
+    with closing(on_all_cores(estimate_or_reason, [calls[name] for name in missing])) as results:
+        for name, result in zip(missing, results, strict=True):
+            cache.set(keys[name], result)
+            summaries[name] = summary(result)
+            progress(len(summaries) / len(regions))
+    return summaries

@@ -1,0 +1,79 @@
+"""One file with an analysis's counts and settings, which reopens on any installation. See `docs/formats.md`."""
+
+import base64
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.errors import InputError
+from engine.reading.limits import MAX_BYTES
+from engine.version import __version__
+from services.stored_file import StoredFile
+
+FORMAT, FORMAT_VERSION = "rtscope-analysis", 1
+
+
+@dataclass(frozen=True)
+class SavedAnalysis:
+    page: str
+    #: The URL's parameters, without `data`, and without `si` if that is a file.
+    settings: Mapping[str, str]
+    data: StoredFile
+    interval: StoredFile | None
+
+    def to_bytes(self) -> bytes:
+        document = {
+            "format": FORMAT,
+            "version": FORMAT_VERSION,
+            "rtscope": __version__,
+            "page": self.page,
+            "settings": dict(self.settings),
+            "data": _packed(self.data),
+            "interval": self.interval and _packed(self.interval),
+        }
+        return json.dumps(document, indent=1).encode()
+
+
+def is_saved_analysis(content: bytes) -> bool:
+    head = content[:200].replace(b"\0", b"")
+    return b"{" in head[:8] and f'"{FORMAT}"'.encode() in head
+
+
+def read_saved_analysis(content: bytes) -> SavedAnalysis:
+    try:
+        document = json.loads(content)
+        if document["version"] != FORMAT_VERSION:
+            raise InputError("This analysis was saved by a later version of rtscope. Update it.")
+        settings = {str(key): str(value) for key, value in document["settings"].items()}
+        interval = document["interval"] and _unpacked(document["interval"])
+        return SavedAnalysis(str(document["page"]), settings, _unpacked(document["data"]), interval or None)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError, zlib.error):
+        raise InputError(
+            "The saved analysis is damaged or cut off. Save it again from the page it came from."
+        ) from None
+
+
+def _packed(file: StoredFile) -> dict[str, Any]:
+    content = base64.b64encode(zlib.compress(file.read())).decode()
+    return {
+        "name": file.name,
+        "credit": file.credit,
+        "simulated": file.simulated,
+        "interval": file.interval,
+        "content": content,
+    }
+
+
+def _unpacked(packed: dict[str, Any]) -> StoredFile:
+    unpacker = zlib.decompressobj()
+    content = unpacker.decompress(base64.b64decode(packed["content"]), MAX_BYTES)
+    if not unpacker.eof:
+        raise ValueError("cut off, or past the size limit")
+    file = StoredFile.of(str(packed["name"])[:120], content, str(packed["credit"])[:300])
+    return replace(
+        file, simulated=bool(packed["simulated"]), interval=packed["interval"] and str(packed["interval"])
+    )

@@ -1,0 +1,35 @@
+"""A file that is named by its content, so that a cached reading needs no look at its bytes."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.reading.limits import MAX_BYTES, check_size
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str
+    digest: str
+    read: Callable[[], bytes] = field(compare=False)
+    credit: str = ""
+    simulated: bool = False
+    #: The serial interval that goes with the data.
+    interval: str | None = None
+
+    @classmethod
+    def of(cls, name: str, content: bytes, credit: str = "") -> "StoredFile":
+        return cls(name, hashlib.sha256(content).hexdigest(), lambda: content, credit)
+
+
+def read_path(path: Path) -> bytes:
+    try:
+        check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"{path.name or path} cannot be opened: {(error.strerror or 'unknown cause').lower()}. Check its name."
+        ) from None
