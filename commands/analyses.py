@@ -1,7 +1,6 @@
 """The subcommands that print a table."""
 
 import argparse
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -27,7 +26,7 @@ from engine.tables import counts_table, estimate_table, interval_table
 from engine.variants.report import analyse_variants
 from services.cores import on_all_cores
 from services.stored_file import read_path
-from services.studies import read_interval_file, read_variant_file
+from services.studies import interval_for, read_interval_file, read_variant_file
 
 
 def read(arguments: argparse.Namespace) -> None:
@@ -159,17 +158,10 @@ def variants(arguments: argparse.Namespace) -> None:
     )
     if isinstance(counts, InputError):
         raise counts
-    from_file = request.interval and read_interval_file(request.interval, analysis.interval_file).interval
-    study = Study(
-        analysis,
-        Dataset(request.data.name, {}, credit=request.data.credit, interval=request.data.interval),
-        from_file,
-    )
+    interval = interval_for(analysis, request.data, request.interval)
     reference = arguments.reference or request.parameters.get("variants.reference")
-    report = analyse_variants(
-        counts.between(analysis.scope.since, analysis.scope.until), study.interval, reference
-    )
-    output = Output(replace(study.dataset, notes=counts.notes))
-    output.note([*study.interval.notes, f"The reference is {report.fit.names[report.fit.reference]}."])
+    report = analyse_variants(counts.between(analysis.scope.since, analysis.scope.until), interval, reference)
+    output = Output(Dataset(request.data.name, {}, notes=counts.notes, credit=request.data.credit))
+    output.note([*interval.positive().notes, f"The reference is {report.fit.names[report.fit.reference]}."])
     output.note((), [f"The total is falling, but {name} is growing." for name in report.hidden_growth])
     output.table(report.table())

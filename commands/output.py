@@ -33,11 +33,11 @@ class Output:
             self.note([*dataset.notes, *[f"Data: {dataset.credit}"] * bool(dataset.credit)])
 
     def note(self, notes: Iterable[str], warnings: Iterable[str] = (), region: str | None = None) -> None:
-        """A note that holds for many regions is said once. A warning always names its region."""
+        """What was said of all regions is not said again of each."""
         where = f"{region}: " if region else ""
         for each in notes:
-            if each not in self._said:
-                self._said.add(each)
+            if not {each, where + each} & self._said:
+                self._said.add(where + each)
                 tell(f"note: {where}{each}")
         for each in warnings:
             tell(f"warning: {where}{each}")

@@ -15,7 +15,7 @@ from engine.study import Study
 from services.flags import command_settings, flag_for
 from services.saved_analysis import is_saved_analysis, read_saved_analysis
 from services.stored_file import StoredFile, read_path
-from services.studies import open_study, sample_file
+from services.studies import interval_for, read_file, sample_file
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Request:
             data, parameters, interval = saved.data, dict(saved.settings), saved.interval
         parameters |= {name: given[name] for name in ("from", "until", "si", "method") if given.get(name)}
         parameters |= option_parameters(arguments, method_names(parameters))
+        if given.get("method"):
+            parameters.pop("compare", None)
         if given.get("si"):
             interval = interval_file(given["si"])
         if interval:
@@ -43,7 +45,12 @@ class Request:
 
     def study(self) -> tuple[Study, list[str]]:
         """The study, and the regions to write."""
-        study = open_study(Analysis.from_text(self.parameters), self.data, self.interval)
+        analysis = Analysis.from_text(self.parameters)
+        study = Study(
+            analysis,
+            read_file(self.data, analysis.reading).dataset,
+            interval_for(analysis, self.data, self.interval),
+        )
         chosen = [study.dataset.region(name).region for name in self.regions]
         return study, list(dict.fromkeys(chosen or study.dataset.regions))
 

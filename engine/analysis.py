@@ -69,5 +69,8 @@ class Analysis:
 
 
 def method_names(text: Mapping[str, str]) -> list[str]:
-    names = [name.strip() for name in text.get("method", "").split(",") if name.strip()]
-    return list(dict.fromkeys(names)) or [DEFAULT_METHOD]
+    """Those of `method`, then those of `compare`."""
+    names = f"{text.get('method') or DEFAULT_METHOD},{text.get('compare', '')}".split(",")
+    return list(dict.fromkeys(name.strip() for name in names if name.strip() not in ("", "none"))) or [
+        DEFAULT_METHOD
+    ]

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.estimate import Estimate
 from engine.estimators.registry import method_named
 from engine.filters.pipeline import SMOOTHING_WARNING, apply_filters
-from engine.forecasting.forecast import ForecastOptions, Outset, forecast_from
+from engine.forecasting.forecast import ForecastOptions, Outset, forecast_as_published, forecast_from
 from engine.forecasting.result import Forecast
 from engine.incidence import Dataset, Incidence
 from engine.intervals.builtin import BUILTINS, FALLBACK, named_interval
@@ -39,23 +39,12 @@ def compute(function: Callable[..., T], *arguments: Any) -> T:
 class Study:
     analysis: Analysis
     dataset: Dataset
-    #: The interval that was read from a file, if the analysis names one.
-    interval_from_file: SerialInterval | None = None
+    interval: SerialInterval
     remember: Remember = compute
 
     @cached_property
-    def interval(self) -> SerialInterval:
-        name = self.analysis.scope.si or self.dataset.interval
-        interval = self.interval_from_file or named_interval(name or FALLBACK)
-        if name is None and self.interval_from_file is None:
-            interval = replace(interval, notes=(ASSUMED_INTERVAL,))
-        return with_uncertainty(interval, self.analysis.uncertainty)
-
-    @cached_property
     def region(self) -> str:
-        if self.analysis.scope.region:
-            return self.dataset.region(self.analysis.scope.region).region
-        return max(self.dataset.regions, key=lambda name: np.nansum(self.dataset.regions[name].cases))
+        return chosen_region(self.dataset, self.analysis.scope.region)
 
     def raw(self, region: str | None = None) -> Incidence:
         """The reports as read, up to the analysis's last day."""
@@ -111,7 +100,13 @@ class Study:
         return self.remember(Outset.of, self.counts(region), self.interval, seed)
 
     def forecast(self, options: ForecastOptions, region: str | None = None) -> Forecast:
-        result = forecast_from(self.outset(region, options.seed), options, after=self.raw(region).last_day)
+        after = self.raw(region).last_day
+        if options.model.startswith("published"):
+            whole = replace(
+                self, analysis=replace(self.analysis, scope=replace(self.analysis.scope, since=None))
+            )
+            return forecast_as_published(whole.estimate("variational", region), self.interval, options, after)
+        result = self.remember(forecast_from, self.outset(region, options.seed), options, after)
         return replace(
             result, warnings=result.warnings + (SMOOTHING_WARNING,) * self.analysis.filters.smooths
         )
@@ -121,6 +116,26 @@ ASSUMED_INTERVAL = (
     f"No serial interval was chosen, so a COVID-19 one is used ({BUILTINS[FALLBACK].source}). "
     "For another disease, choose its own."
 )
+
+
+def chosen_interval(
+    analysis: Analysis, of_the_data: str | None, from_file: SerialInterval | None
+) -> SerialInterval:
+    """The user's file or named interval, else that of the data's disease, else a COVID-19 one with a note."""
+    name = analysis.scope.si or of_the_data
+    interval = from_file or named_interval(name or FALLBACK)
+    if name is None and from_file is None:
+        interval = replace(interval, notes=(ASSUMED_INTERVAL,))
+    return with_uncertainty(interval, analysis.uncertainty)
+
+
+def chosen_region(dataset: Dataset, name: str | None) -> str:
+    """By default, the one with the most cases."""
+    return (
+        dataset.region(name).region
+        if name
+        else max(dataset.regions, key=lambda each: np.nansum(dataset.regions[each].cases))
+    )
 
 
 def estimate_or_reason(

@@ -1,4 +1,4 @@
-"""From stored files to a `Study`."""
+"""From stored files to counts and intervals."""
 
 from dataclasses import replace
 
@@ -9,7 +9,8 @@ from engine.reading.intervals import IntervalFile, IntervalFileOptions, examine_
 from engine.reading.options import ReadOptions
 from engine.reading.variants import read_variants
 from engine.samples import SAMPLES, sample_bytes
-from engine.study import Remember, Study, compute
+from engine.serial_interval import SerialInterval
+from engine.study import Remember, chosen_interval, compute
 from engine.variants.counts import VariantCounts
 from services.stored_file import StoredFile
 
@@ -48,12 +49,12 @@ def read_variant_file(
         return _as_read_option(error)
 
 
-def open_study(
-    analysis: Analysis, data: StoredFile, interval: StoredFile | None, remember: Remember = compute
-) -> Study:
-    dataset = remember(read_file, data, analysis.reading).dataset
-    from_file = interval and remember(read_interval_file, interval, analysis.interval_file).interval
-    return Study(analysis, dataset, from_file, remember)
+def interval_for(
+    analysis: Analysis, data: StoredFile, file: StoredFile | None, remember: Remember = compute
+) -> SerialInterval:
+    return chosen_interval(
+        analysis, data.interval, file and remember(read_interval_file, file, analysis.interval_file).interval
+    )
 
 
 def _as_read_option(error: InputError) -> InputError:

@@ -82,6 +82,18 @@ class Uploads:
         except (OSError, json.JSONDecodeError, KeyError):
             raise gone from None
 
+    def name(self, reference: str) -> str | None:
+        """None if it is gone. Being listed does not count as a use."""
+        try:
+            folder = self._path(reference)
+            return (
+                json.loads((folder / "about.json").read_text())["name"]
+                if folder and not self._expired(folder)
+                else None
+            )
+        except (OSError, json.JSONDecodeError, KeyError):
+            return None
+
     def remove(self, reference: str) -> None:
         if folder := self._path(reference):
             shutil.rmtree(folder, ignore_errors=True)

@@ -20,8 +20,8 @@ def holdout(
     regions: Mapping[str, Incidence],
     interval: SerialInterval,
     options: HierarchicalOptions,
-    rng: np.random.Generator,
     progress: Progress = no_progress,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """For each choice of R: the mean `length` of the 95% interval, its `coverage`, and the mean's `error`, in cases a day."""
     long_enough = {
@@ -31,7 +31,7 @@ def holdout(
         raise InputError(f"The check holds out {HELD_OUT_DAYS} days, which leaves no data.")
     known = {name: each.until(each.last_day - HELD_OUT_DAYS * DAY) for name, each in long_enough.items()}
     hierarchy = fit_hierarchy(known, interval, options, progress)
-    rows = []
+    rng, rows = np.random.default_rng(seed), []
     for name, region in hierarchy.regions.items():
         seen = spread_silent_days(regions[name]).per_day()[regions[name].dates > region.window.dates[-1]][
             :HELD_OUT_DAYS

@@ -56,6 +56,16 @@ class Phase(Options):
         if self.kind == "trigger" and self.release > self.threshold:
             raise InputError("Reopening must come at a lower occupancy than closing. Lower it.", "release")
 
+    def describe(self) -> str:
+        beds = "intensive care" if self.beds == "icu" else "the ward"
+        what = {
+            "cut": f"cut contacts by {self.cut:g}%",
+            "target": f"move to R = {self.target:g} over {self.ramp} days",
+            "alternate": f"{self.closed} days with a {self.cut:g}% cut, then {self.open} open",
+            "trigger": f"a {self.cut:g}% cut from when {beds} is {self.threshold:g}% full until it is down to {self.release:g}%",
+        }[self.kind]
+        return f"{what}, from {self.start or 'the first day'} to {self.end or 'the end'}"
+
 
 @dataclass(frozen=True)
 class Plan:

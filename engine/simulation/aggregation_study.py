@@ -83,6 +83,11 @@ class Aggregation:
     #: For groups: entry [j, k] is how many of group j one case of group k infects at the start.
     matrix: Floats | None = None
 
+    @property
+    def leading_r(self) -> float:
+        assert self.matrix is not None
+        return float(np.linalg.eigvals(self.matrix).real.max())
+
 
 def variant_outbreak(design: TwoVariants, interval: SerialInterval) -> Outbreak:
     arrivals = np.zeros((2, design.days))

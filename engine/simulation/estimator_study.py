@@ -10,7 +10,7 @@ from engine.estimate import Estimate
 from engine.incidence import Incidence
 from engine.options import Options, setting
 from engine.renewal import MAX_DAILY_CASES
-from engine.serial_interval import SerialInterval
+from engine.serial_interval import LATEST_DAY, SerialInterval
 from engine.simulation.renewal import SIMULATION_START, Reporting, report, simulate_renewal, split_days
 from engine.simulation.shapes import SHAPES, true_r
 from engine.simulation.sir import final_size, reproduction_numbers, simulate_sir
@@ -112,6 +112,11 @@ def sir_experiment(design: SirDesign, horizon: int = 100) -> Experiment:
         basic,
         1 - spared,
     )
+
+
+def sir_interval(design: SirDesign) -> SerialInterval:
+    """The SIR model's own interval, c·(1 − c)ˢ⁻¹ (equation 6.19)."""
+    return SerialInterval((1 - design.recovery) ** np.arange(LATEST_DAY), name="geometric").trimmed()
 
 
 @dataclass(frozen=True)

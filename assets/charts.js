@@ -1,0 +1,52 @@
+// Saving charts as images, and keeping counts readable while zooming.
+(() => {
+  const rtscope = (window.rtscope ??= {});
+
+  function onePanel({ data, layout }, index) {
+    const axis = index ? "y2" : "y";
+    const own = (reference) => (reference ?? "y").startsWith("y2") === Boolean(index);
+    const shapes = layout.shapes.filter((shape) => shape.yref === "paper" || own(shape.yref));
+    return {
+      data: data.filter((trace) => trace.yaxis === axis).map((trace) => ({ ...trace, yaxis: "y" })),
+      layout: {
+        ...layout,
+        xaxis: { ...layout.xaxis, anchor: "y" },
+        yaxis: { ...layout[index ? "yaxis2" : "yaxis"], domain: [0, 1] },
+        yaxis2: undefined,
+        shapes: shapes.map((shape) => ({ ...shape, yref: shape.yref.replace("y2", "y") })),
+      },
+    };
+  }
+
+  // An image travels without its page, so it carries the title and what it is about, such as "Simulated".
+  rtscope.saveChart = async ({ image, chart, panel }) => {
+    const card = document.getElementById(`block-${chart}`), plot = card.querySelector(".js-plotly-plot");
+    const whole = JSON.parse(JSON.stringify({ data: plot.data, layout: plot.layout }));
+    const figure = panel ? onePanel(whole, Number(panel)) : whole;
+    const text = (selector, within) => (within.querySelector(selector)?.textContent ?? "").replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+    figure.layout.title = { text: text("h2", card), subtitle: { text: text(".basis", document) }, x: 0.01, y: 1, yanchor: "top", pad: { t: 16 } };
+    figure.layout.margin.t = 110;
+    const size = { width: 1100, height: (panel ? 380 : figure.layout.height) + 110, scale: image === "png" ? 2 : 1 };
+    rtscope.save(await Plotly.toImage(figure, { format: image, ...size }), `rtscope-${chart}${panel ? `-${Number(panel) + 1}` : ""}.${image}`);
+  };
+
+  // One large wave would flatten a small one that the user has zoomed in on.
+  function rescale(plot, event) {
+    if (!plot.layout.yaxis2 || plot.layout.yaxis2.type === "log" || !("xaxis.range[0]" in event || "xaxis.autorange" in event)) return;
+    const [from, to] = [event["xaxis.range[0]"], event["xaxis.range[1]"]];
+    if (from === undefined) return Plotly.relayout(plot, { "yaxis2.autorange": true });
+    let top = 0;
+    for (const trace of plot.data.filter((each) => each.yaxis === "y2" && each.fill !== "toself")) {
+      trace.x.forEach((x, index) => x >= from && x <= to && (top = Math.max(top, trace.y[index] ?? 0)));
+    }
+    if (top) Plotly.relayout(plot, { "yaxis2.range": [0, 1.08 * top] });
+  }
+
+  const watched = new WeakSet();
+  document.addEventListener("pointerover", ({ target }) => {
+    const plot = target.closest?.(".js-plotly-plot");
+    if (!plot?.on || watched.has(plot)) return;
+    watched.add(plot);
+    plot.on("plotly_relayout", (event) => rescale(plot, event));
+  });
+})();

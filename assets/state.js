@@ -1,0 +1,144 @@
+// The URL is the whole state. Controls and buttons change it, and the server draws whatever it says.
+(() => {
+  const rtscope = (window.rtscope ??= {});
+  const POLL_MS = 300;
+  // A slider sends its first move at once, and then no more often than the server answers.
+  const LONGEST_WAIT_MS = 1500;
+
+  let bindings = {};
+  let errors = {};
+  const turn = { view: 0, frame: 0 };
+  const answered = { view: 0, frame: 0 };
+  let viewAskedAt = 0, viewWaiting = false, poll = null, lastEdit = { name: null, at: 0 };
+
+  rtscope.prefix = () => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  rtscope.page = () => location.pathname.slice(rtscope.prefix().length).replace(/\/$/, "");
+
+  function ask(what) {
+    const request = { page: rtscope.page(), query: location.search, turn: ++turn[what] };
+    if (what === "frame") request.uploads = rtscope.uploads();
+    else [viewAskedAt, viewWaiting] = [performance.now(), false];
+    window.dash_clientside.set_props(`${what}-request`, { data: request });
+  }
+
+  function refresh({ redraw = true, dragging = false } = {}) {
+    clearTimeout(poll);
+    document.body.dataset.busy = "true";
+    const behind = answered.view < turn.view && performance.now() - viewAskedAt < LONGEST_WAIT_MS;
+    if (dragging && behind) viewWaiting = true;
+    else ask("view");
+    // Controls that are still on their way were drawn from an older URL, and would undo this change.
+    if (redraw || answered.frame < turn.frame) ask("frame");
+    for (const link of document.querySelectorAll(".side a[data-page]")) {
+      link.href = rtscope.address({}, link.dataset.page);
+      link.ariaCurrent = link.dataset.page === rtscope.page() && !link.matches(".brand") ? "page" : null;
+    }
+  }
+
+  // `change` maps parameters to their text, or to null to remove them. "read.*" stands for all that begin so.
+  rtscope.address = (change, page) => {
+    const parameters = new URLSearchParams(location.search);
+    parameters.delete("paused");
+    const entries = Object.entries(change ?? {});
+    for (const [name] of entries.filter(([, value]) => value === null)) {
+      const doomed = (key) => (name.endsWith("*") ? key.startsWith(name.slice(0, -1)) : key === name);
+      [...parameters.keys()].filter(doomed).forEach((key) => parameters.delete(key));
+    }
+    for (const [name, value] of entries) if (value !== null) parameters.set(name, value);
+    const query = parameters.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
+    return rtscope.prefix() + (page ?? rtscope.page()) + (query ? `?${query}` : "");
+  };
+
+  rtscope.go = (change, page, how = {}) => {
+    const address = rtscope.address(change, page), leaving = (page ?? rtscope.page()) !== rtscope.page();
+    // One drag is one step back.
+    const continuing = how.dragging && lastEdit.name === how.name && performance.now() - lastEdit.at < 1000;
+    lastEdit = { name: how.name, at: performance.now() };
+    const same = address === location.pathname + location.search;
+    history[continuing || same ? "replaceState" : "pushState"](null, "", address);
+    if (leaving) {
+      window.scrollTo(0, 0);
+      document.getElementById("controls").scrollTop = 0;
+    }
+    rtscope.alert(null);
+    refresh(how);
+  };
+
+  function asText(value, binding) {
+    if (typeof value === "boolean") return value ? "on" : "off";
+    if (value === null || value === undefined || value === "") return "";
+    if (!binding.dayOne) return String(value);
+    const day = Math.min(Math.max(Number(value), -9999), 99999);
+    return new Date(Date.parse(binding.dayOne) + (day - 1) * 86400000).toISOString().slice(0, 10);
+  }
+
+  function edited(name, text) {
+    const binding = bindings[name];
+    if (text === binding.text) return;
+    binding.text = text;
+    const readout = document.querySelector(`[data-value-of="${CSS.escape(name)}"]`);
+    // React owns this text node, so it is changed in place.
+    if (readout?.firstChild) readout.firstChild.nodeValue = text;
+    const change = Object.fromEntries((binding.clears ?? []).map((each) => [each, null]));
+    change[binding.parameter ?? name] = text === binding.unchanged ? null : (binding.template ?? "{}").replace("{}", () => text);
+    rtscope.go(change, null, { redraw: Boolean(binding.redraw), dragging: Boolean(readout), name });
+  }
+
+  function showErrors() {
+    for (const place of document.querySelectorAll("[data-error-of]")) {
+      const text = errors[place.dataset.errorOf] ?? "";
+      if (place.textContent === text) continue;
+      place.textContent = text;
+      place.parentElement.dataset.invalid = String(Boolean(text));
+      if (!text) continue;
+      for (let fold = place.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+      if (matchMedia("(min-width: 1000px)").matches) place.scrollIntoView({ block: "nearest" });
+    }
+  }
+
+  rtscope.unanswered = () => {
+    Object.assign(answered, turn);
+    document.body.dataset.busy = "false";
+  };
+
+  window.addEventListener("popstate", () => refresh());
+
+  (window.dash_clientside ??= {}).rtscope = Object.assign(window.dash_clientside.rtscope ?? {}, {
+    start() {
+      setTimeout(refresh);
+    },
+
+    controlsChanged(drawn) {
+      const { triggered, inputs_list: [, fields, switches] } = window.dash_clientside.callback_context;
+      if (drawn && drawn.turn !== answered.frame && drawn.turn >= answered.frame) {
+        [bindings, answered.frame] = [structuredClone(drawn.fields), drawn.turn];
+        document.title = `${drawn.title} · rtscope`;
+        requestAnimationFrame(() => {
+          for (const readout of document.querySelectorAll("[data-value-of]")) {
+            if (readout.firstChild) readout.firstChild.nodeValue = bindings[readout.dataset.valueOf]?.text ?? "";
+          }
+          showErrors();
+        });
+        return;
+      }
+      const touched = triggered.map((each) => each.prop_id);
+      for (const { id, value } of [...fields, ...switches]) {
+        const name = id.field ?? id.switch;
+        if (name in bindings && touched.some((each) => each.includes(JSON.stringify(name)))) {
+          const text = asText(value, bindings[name]);
+          setTimeout(() => name in bindings && edited(name, text));
+        }
+      }
+    },
+
+    resultsArrived(outcome) {
+      answered.view = outcome.turn;
+      if (outcome.turn < turn.view) return;
+      errors = outcome.errors;
+      requestAnimationFrame(showErrors);
+      if (viewWaiting) setTimeout(() => ask("view"));
+      else if (outcome.pending) poll = setTimeout(() => ask("view"), POLL_MS);
+      document.body.dataset.busy = viewWaiting ? "true" : outcome.pending ? "working" : "false";
+    },
+  });
+})();

@@ -1,0 +1,249 @@
+"""Controls that are bound to URL parameters. `assets/state.js` does the binding."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.blocks import Action
+from engine.arrays import DAY
+from engine.errors import InputError
+from engine.incidence import NOMINAL_START
+from engine.options import Options, Setting
+
+Choices = Mapping[str, str] | Mapping[str, Mapping[str, str]]
+
+
+def data(**values: str) -> dict[str, Any]:
+    """`data_set="…"` as the attribute `data-set`."""
+    return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def button(action: Action, kind: str = "button", lead: Component | None = None) -> Component:
+    doing = {
+        "set": dict(action.change),
+        "page": action.page,
+        "post": action.post,
+        "download": action.download,
+    }
+    attributes = data(data_action=json.dumps(doing))
+    if action.pressed is not None:
+        attributes["aria-pressed"] = str(action.pressed).lower()
+    return html.Button([lead, action.label] if lead else action.label, className=kind, **attributes)
+
+
+def buttons(*items: Action | Component) -> Component:
+    return html.Div(
+        [button(each) if isinstance(each, Action) else each for each in items], className="buttons"
+    )
+
+
+def upload_button(label: str, kind: str, style: str = "button") -> Component:
+    """`kind` is `counts`, `interval` or `plan`. Files can also be dropped on it."""
+    return html.Button(label, className=f"{style} with-icon icon-upload", **data(data_upload=kind))
+
+
+def dot(colour: str) -> Component:
+    return html.Span(className="dot", style={"background": colour})
+
+
+def section(title: str | list[Any], *children: Component | None) -> Component:
+    return html.Section([html.H2(title), *children], className="group")
+
+
+def fold(title: str, *children: Component | None, opened: bool = False) -> Component:
+    return html.Details(
+        [html.Summary(title), html.Div(list(children), className="fold-body")], open=opened, className="fold"
+    )
+
+
+def row(*children: Component) -> Component:
+    return html.Div(list(children), className="field-row")
+
+
+def hint(text: str) -> Component:
+    return html.P(text, className="help")
+
+
+class Form:
+    """Builds one page's controls from the URL's parameters, and tells the browser how each one binds."""
+
+    def __init__(self, parameters: Mapping[str, str], dated: bool = True) -> None:
+        self.parameters, self.dated = parameters, dated
+        self.bindings: dict[str, dict[str, Any]] = {}
+
+    def over(self, parameters: Mapping[str, str], dated: bool | None = None) -> "Form":
+        """A part of this form that shows other values."""
+        part = Form(parameters, self.dated if dated is None else dated)
+        part.bindings = self.bindings
+        return part
+
+    def options(
+        self, prefix: str, options: type[Options], only: Collection[str] = (), skip: Collection[str] = ()
+    ) -> list[Component]:
+        """A control for each option, with the rare ones under "Advanced"."""
+        chosen = [
+            each for each in options.settings() if (each.name in only or not only) and each.name not in skip
+        ]
+        usual = [self.field(prefix + each.name, each) for each in chosen if not each.advanced]
+        rare = [self.field(prefix + each.name, each) for each in chosen if each.advanced]
+        changed = any(prefix + each.name in self.parameters for each in chosen if each.advanced)
+        return usual + ([fold("Advanced", *rare, opened=changed)] if rare else [])
+
+    def option(self, prefix: str, options: type[Options], name: str, **changes: Any) -> Component:
+        """One option's control. `changes` replace parts of its declaration, or go to `field`."""
+        setting = next(each for each in options.settings() if each.name == name)
+        own = {key: changes.pop(key) for key in list(changes) if hasattr(setting, key)}
+        return self.field(prefix + name, replace(setting, **own), **changes)
+
+    def field(self, name: str, setting: Setting, placeholder: str = "", **binding: Any) -> Component:
+        value = self._value(name, setting)
+        label = setting.label + (f" ({setting.unit})" if setting.unit else "")
+        binding = {"unchanged": setting.text(setting.default)} | binding
+        if setting.choices is not None:
+            return self.select(
+                name,
+                label,
+                setting.choices,
+                setting.help,
+                value or "",
+                placeholder,
+                setting.optional,
+                **binding,
+            )
+        common: dict[str, Any] = {
+            "id": {"field": name},
+            "size": "xs",
+            "label": label,
+            "placeholder": placeholder,
+            "debounce": True,
+        }
+        if setting.kind is bool:
+            control = dmc.Switch(id={"switch": name}, label=label, checked=value, size="sm")
+            binding["redraw"] = True
+        elif setting.kind is date and self.dated:
+            clear = {"aria-label": f"Clear {label}"}
+            control = dmc.DateInput(
+                value=setting.text(value) or None,
+                valueFormat="YYYY-MM-DD",
+                clearable=True,
+                clearButtonProps=clear,
+                **common,
+            )
+            binding["redraw"] = True
+        elif setting.kind is date:
+            number = "" if value is None else int((np.datetime64(value) - NOMINAL_START) // DAY) + 1
+            control = dmc.NumberInput(
+                value=number, allowDecimal=False, hideControls=True, **common | {"label": f"{label} day"}
+            )
+            binding["dayOne"] = str(NOMINAL_START)
+        elif setting.kind is str:
+            control = dmc.TextInput(value=value or "", **common)
+        elif setting.slider and value is not None:
+            slider = dmc.Slider(
+                id={"field": name},
+                value=value,
+                min=setting.low,
+                max=setting.high,
+                step=setting.step or 1,
+                precision=2,
+                thumbLabel=label,
+                label=None,
+                size="sm",
+                updatemode="drag",
+            )
+            shown = html.Span(setting.text(value), **data(data_value_of=name))
+            control = html.Div([html.Div([html.Span(label), shown], className="slider-label"), slider])
+        else:
+            grouped = (
+                {"thousandSeparator": ","}
+                if 10_000 < (setting.high or 0) and setting.kind is int and "seed" not in name
+                else {}
+            )
+            control = dmc.NumberInput(
+                value="" if value is None else value,
+                step=setting.step or 1,
+                hideControls=True,
+                **grouped,
+                **common,
+            )
+        return self._bound(name, setting.text(value), control, setting.help, binding)
+
+    def select(
+        self,
+        name: str,
+        label: str,
+        choices: Choices,
+        help: str = "",
+        value: str | None = None,
+        placeholder: str = "",
+        clearable: bool = False,
+        **binding: Any,
+    ) -> Component:
+        """`choices` maps values to labels, or group titles to such mappings."""
+
+        def items(mapping: Mapping[str, Any]) -> list[dict[str, Any]]:
+            return [
+                {"value": key, "label": each}
+                if isinstance(each, str)
+                else {"group": key, "items": items(each)}
+                for key, each in mapping.items()
+                if each
+            ]
+
+        value = self.parameters.get(name, binding.get("unchanged", "")) if value is None else value
+        control = dmc.Select(
+            id={"field": name},
+            label=label,
+            data=items(choices),
+            value=value or None,
+            placeholder=placeholder,
+            size="xs",
+            clearable=clearable,
+            clearButtonProps={"aria-label": f"Clear {label}"},
+            allowDeselect=False,
+            searchable=len(choices) > 12,
+            clearSearchOnFocus=len(choices) > 12,
+            limit=400,
+            nothingFoundMessage="Nothing by that name",
+            maxDropdownHeight=420,
+            comboboxProps={"keepMounted": False, "width": "max-content", "position": "bottom-start"},
+        )
+        return self._bound(name, value, control, help, {"redraw": True} | binding)
+
+    def _value(self, name: str, setting: Setting) -> Any:
+        try:
+            return setting.parse(self.parameters.get(name, ""))
+        except InputError:
+            # The results say what is wrong with it. A number is left in its box, to be corrected there.
+            if setting.kind in (int, float) and not setting.slider:
+                try:
+                    return number if np.isfinite(number := float(self.parameters[name])) else setting.default
+                except ValueError:
+                    pass
+            return setting.default
+
+    def _bound(
+        self, name: str, text: str, control: Component, help: str, binding: dict[str, Any]
+    ) -> Component:
+        """A binding may say: `unchanged`, the text that is left out of the URL; `clears`, parameters that a change
+        removes; `redraw`, that other controls depend on it; `parameter` and `template`, that it is part of another.
+        """
+        self.bindings[name] = {"text": text, "unchanged": ""} | binding
+        parts: Sequence[Component | None] = (
+            control,
+            hint(help) if help else None,
+            html.P(className="field-error", role="alert", **data(data_error_of=name)),
+        )
+        return html.Div(
+            [each for each in parts if each is not None],
+            className="field",
+            id={"wrapper": name},
+            **data(data_field=name),
+        )

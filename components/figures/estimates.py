@@ -1,0 +1,176 @@
+"""R over cases, on one time axis."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from components.figures.figure import Figure, Panel
+from components.figures.palette import GREY, RED, method_colour
+from engine.arrays import DAY, Floats
+from engine.estimate import Estimate
+from engine.estimators.registry import METHODS
+from engine.incidence import Incidence
+
+
+def r_panel(estimates: Sequence[Estimate], *others: Floats, share: float = 1.5, title: str = "R") -> Panel:
+    """Scaled to the well-founded values, so that wild early ones do not flatten the rest."""
+    tops, bottoms = [1.15], [0.85]
+    for each in estimates:
+        solid = each.known & ~each.weak
+        days = solid if solid.sum() >= 5 else each.known
+        tops += [
+            min(np.quantile(each.r[days], 0.97) * 1.25, each.upper[days].max()),
+            min(each.upper[each.latest], 4),
+        ]
+        bottoms += [np.quantile(each.lower[days], 0.02), each.lower[each.latest]]
+    tops += [np.nanmax(values) for values in others]
+    bottoms += [np.nanmin(values) for values in others]
+    margin = 0.06 * (max(tops) - min(bottoms))
+    return Panel(
+        title, share, (max(float(min(bottoms) - margin), 0), float(max(tops) + margin)), format=".2f"
+    )
+
+
+def cases_panel(incidence: Incidence, log: bool = False, share: float = 1.0) -> Panel:
+    return Panel("Cases" if incidence.is_daily else "Cases a day", share, log=log)
+
+
+def draw_r(
+    figure: Figure,
+    estimate: Estimate,
+    name: str,
+    colour: str,
+    *,
+    band: bool = True,
+    full: bool = False,
+    shift: int = 0,
+    dash: str = "solid",
+) -> None:
+    """Days that rest on little data, or are incomplete, are dotted. A `full` drawing names its band and adds the 50% one."""
+    dates = estimate.dates - shift * DAY
+    unsure = estimate.weak if estimate.incomplete is None else estimate.weak | estimate.incomplete
+    # One day of overlap joins the two parts.
+    joined = np.convolve(unsure, np.ones(3), "same")[: len(unsure)] > 0
+
+    def on(days: np.ndarray, values: Floats) -> Floats:
+        return np.where(days, values, np.nan)
+
+    if band:
+        kind = str(estimate.band) if full else name
+        figure.band(
+            dates,
+            on(~unsure, estimate.lower),
+            on(~unsure, estimate.upper),
+            kind,
+            colour,
+            opacity=0.2 if full else 0.13,
+            legend=full,
+        )
+        figure.band(
+            dates,
+            on(joined, estimate.lower),
+            on(joined, estimate.upper),
+            kind,
+            colour,
+            opacity=0.08 if full else 0.05,
+        )
+    if full and estimate.lower_50 is not None and estimate.upper_50 is not None:
+        figure.band(
+            dates,
+            on(~unsure, estimate.lower_50),
+            on(~unsure, estimate.upper_50),
+            "50%",
+            colour,
+            opacity=0.28,
+            legend=True,
+        )
+    figure.line(
+        dates, on(~unsure, estimate.r), name, colour, dash=dash, band=(estimate.lower, estimate.upper)
+    )
+    if (unsure & estimate.known).any():
+        figure.line(
+            dates,
+            on(joined, estimate.r),
+            "Little data" if full else name,
+            colour,
+            dash="dot",
+            width=1.6,
+            legend=full,
+            quiet=True,
+        )
+        figure.line(
+            dates,
+            on(unsure, estimate.r),
+            f"{name}, little data",
+            colour,
+            width=0,
+            legend=False,
+            band=(estimate.lower, estimate.upper),
+        )
+
+
+def draw_reports(
+    figure: Figure,
+    incidence: Incidence,
+    panel: int,
+    since: date | np.datetime64 | None = None,
+    name: str = "Reported",
+) -> None:
+    shown = incidence.ends >= np.datetime64(str(since or incidence.first_day))
+    rates = np.maximum(incidence.cases / incidence.periods, 0)
+    figure.bars(incidence.ends[shown], rates[shown], name, GREY, panel, lengths=incidence.periods[shown])
+
+
+def r_and_cases(
+    incidence: Incidence, estimates: Sequence[Estimate], since: date | None, log: bool, offset: int
+) -> Figure:
+    """The first estimate is drawn in full. `offset` moves EpiEstim's curve back, as ipol.im/ern does."""
+    figure = Figure(r_panel(estimates), cases_panel(incidence, log), height=470, dated=incidence.dated)
+    figure.level(1)
+    main = estimates[0]
+    for each in estimates:
+        shift = offset if each.method == "cori" else 0
+        name = METHODS[each.method].label + (f", {shift} days earlier" if shift else "")
+        draw_r(figure, each, name, method_colour(each.method), full=each is main, shift=shift)
+    if main.incomplete is not None and main.incomplete[-1]:
+        figure.shade(main.dates[max(int(np.argmax(main.incomplete)) - 1, 0)], main.dates[-1], "Not known yet")
+    draw_reports(figure, incidence, 1, since)
+    if corrected := next(
+        (
+            each
+            for each in estimates
+            if each.corrected is not None and (each.fitted is not None or each is main)
+        ),
+        None,
+    ):
+        figure.line(
+            corrected.dates, corrected.corrected, "Corrected", method_colour(corrected.method), 1, width=1
+        )  # type: ignore[arg-type]
+    fits = [each for each in estimates if each.fitted is not None]
+    for each in fits:
+        name = "Fitted" if len(fits) == 1 else f"Fitted, {METHODS[each.method].label}"
+        figure.line(each.dates, each.fitted, name, method_colour(each.method), 1, legend=len(fits) == 1)  # type: ignore[arg-type]
+    if main.distrusted is not None:
+        doubted = main.dates[main.distrusted]
+        figure.points(
+            doubted,
+            incidence.per_day()[np.searchsorted(incidence.dates, doubted)],
+            "Distrusted",
+            RED,
+            1,
+            symbol="x",
+            size=7,
+        )
+    return figure
+
+
+def r_curves(
+    curves: Sequence[tuple[str, str, Estimate]], dated: bool, height: int = 300, bands: bool = True
+) -> Figure:
+    """Several estimates, each with its name and colour."""
+    figure = Figure(r_panel([each for _, _, each in curves]), height=height, dated=dated)
+    figure.level(1)
+    for name, colour, each in curves:
+        draw_r(figure, each, name, colour, band=bands)
+    return figure

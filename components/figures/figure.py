@@ -1,0 +1,365 @@
+"""The one figure theme: stacked panels on a shared axis, built as plain Plotly JSON.
+
+Plotly's own classes validate every point, which would cost more than the estimate does.
+Figures are drawn for paper; `assets/charts.css` recolours them for the dark theme.
+"""
+
+import html
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from components.figures.palette import GREY, GRID, INK, faded
+from engine.arrays import DAY
+from engine.incidence import NOMINAL_START
+
+_GAP_PIXELS = 26
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    share: float = 1.0
+    range: tuple[float, float] | None = None
+    log: bool = False
+    #: How a value is written on hovering, in d3's notation.
+    format: str = ",.0f"
+
+
+def label(text: str) -> str:
+    """Plotly reads tags in any text, so users' names are escaped."""
+    return html.escape(text, quote=False)
+
+
+class Figure:
+    def __init__(
+        self,
+        *panels: Panel,
+        height: int = 320,
+        dated: bool = True,
+        x_title: str = "",
+        origin: np.datetime64 = NOMINAL_START,
+    ) -> None:
+        """Dates are shown as day numbers from `origin` unless `dated`."""
+        self.panels, self.height, self.dated, self.x_title = list(panels), height, dated, x_title
+        self._origin = origin
+        self.traces: list[dict[str, Any]] = []
+        #: Merged into the layout last, one level deep.
+        self.layout: dict[str, Any] = {}
+        self._shapes: list[dict[str, Any]] = []
+        self._numbers: list[tuple[str, int, ArrayLike, dict[str, ArrayLike]]] = []
+        self._over_time = False
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        name: str,
+        colour: str,
+        panel: int = 0,
+        *,
+        dash: str = "solid",
+        width: float = 2.2,
+        legend: bool = True,
+        band: tuple[ArrayLike, ArrayLike] | None = None,
+        markers: bool = False,
+        quiet: bool = False,
+    ) -> None:
+        """`band` adds its ends to the hover text and the CSV. A `quiet` line is in neither."""
+        form = self.panels[panel].format
+        trace: dict[str, Any] = {
+            "mode": "lines+markers" if markers else "lines",
+            "line": {"color": colour, "dash": dash, "width": width},
+        }
+        trace["hovertemplate"] = f"%{{y:{form}}}" + (
+            f" (%{{customdata[0]:{form}}} to %{{customdata[1]:{form}}})" if band else ""
+        )
+        if band:
+            trace["customdata"] = _short(np.column_stack(band))
+        if quiet:
+            trace |= {"hoverinfo": "skip", "hovertemplate": None}
+        else:
+            self._numbers.append(
+                (name, panel, x, {"value": y} | ({"lower": band[0], "upper": band[1]} if band else {}))
+            )
+        self._add(trace, x, y, name, panel, legend)
+
+    def band(
+        self,
+        x: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        name: str,
+        colour: str,
+        panel: int = 0,
+        *,
+        opacity: float = 0.18,
+        legend: bool = False,
+    ) -> None:
+        """One closed shape for each run of days that have values."""
+        x, lower, upper = np.asarray(x), np.asarray(lower, float), np.asarray(upper, float)
+        if self.panels[panel].log:
+            lower, upper = np.maximum(lower, 0.5), np.maximum(upper, 0.5)
+        runs = np.flatnonzero(np.diff(~np.isnan(lower), prepend=False, append=False)).reshape(-1, 2)
+        if runs.size:
+            xs = np.concatenate([np.r_[x[a:b], x[a:b][::-1], x[a : a + 1]] for a, b in runs])
+            ys = np.concatenate([np.r_[upper[a:b], lower[a:b][::-1], np.nan] for a, b in runs])
+            trace = {
+                "mode": "lines",
+                "fill": "toself",
+                "fillcolor": faded(colour, opacity),
+                "line": {"width": 0},
+                "hoverinfo": "skip",
+            }
+            self._add(trace, xs, ys, name, panel, legend)
+
+    def bars(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        name: str,
+        colour: str = GREY,
+        panel: int = 0,
+        *,
+        opacity: float = 0.45,
+        legend: bool = True,
+        lengths: np.ndarray | None = None,
+    ) -> None:
+        """With `lengths`, each bar covers that many days and ends on its date."""
+        trace: dict[str, Any] = {
+            "type": "bar",
+            "marker": {"color": faded(colour, opacity), "line": {"width": 0}},
+        }
+        trace["hovertemplate"] = f"%{{y:{self.panels[panel].format}}}"
+        if lengths is not None and lengths.max() > 1:
+            day = 86_400_000 if self.dated else 1
+            trace |= {"width": ((lengths - 0.2) * day).tolist(), "offset": ((0.6 - lengths) * day).tolist()}
+        elif np.size(x) > 400:
+            # Bars thinner than a pixel are slow to draw, and shimmer.
+            trace = {
+                "mode": "lines",
+                "fill": "tozeroy",
+                "fillcolor": faded(colour, opacity),
+                "line": {"width": 0, "shape": "hvh", "color": colour},
+                "hovertemplate": trace["hovertemplate"],
+            }
+            y = np.nan_to_num(np.asarray(y, float))
+        self._numbers.append((name, panel, x, {"value": y}))
+        self._add(trace, x, y, name, panel, legend)
+
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        name: str,
+        colour: str,
+        panel: int = 0,
+        *,
+        symbol: str = "circle",
+        size: float = 6,
+        legend: bool = True,
+    ) -> None:
+        if np.size(x):
+            marker = {"color": colour, "symbol": symbol, "size": size}
+            self._numbers.append((name, panel, x, {"value": y}))
+            self._add(
+                {"mode": "markers", "marker": marker, "hovertemplate": f"%{{y:{self.panels[panel].format}}}"},
+                x,
+                y,
+                name,
+                panel,
+                legend,
+            )
+
+    def level(self, y: float, text: str = "", panel: int = 0, colour: str = GREY) -> None:
+        """A line across the panel, such as R = 1."""
+        line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "yref": _axis(panel), "y0": y, "y1": y}
+        self._mark(
+            line | {"line": {"color": colour, "width": 1.3, "dash": "dash"}},
+            text,
+            {"textposition": "start", "yanchor": "bottom"},
+        )
+
+    def moment(self, x: Any, text: str = "") -> None:
+        place = self.positions([x])[0]
+        line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": place, "x1": place}
+        self._mark(
+            line | {"line": {"color": GREY, "width": 1.3, "dash": "dot"}},
+            text,
+            {"textposition": "end", "textangle": 0, "xanchor": "right", "yanchor": "top"},
+        )
+
+    def shade(self, first: Any, last: Any, text: str = "") -> None:
+        start, end = self.positions([first, last])
+        box = {"type": "rect", "yref": "y domain", "y0": 0, "y1": 1, "x0": start, "x1": end, "layer": "below"}
+        self._mark(
+            box | {"fillcolor": faded(GREY, 0.16), "line": {"width": 0}}, text, {"textposition": "top right"}
+        )
+
+    def fit_panel(self, panel: int, *values: np.ndarray) -> None:
+        """Scale a panel to these values, whatever else is drawn on it."""
+        self.panels[panel] = replace(
+            self.panels[panel], range=(0, 1.08 * max(float(np.nanmax(each)) for each in values))
+        )
+
+    def positions(self, x: ArrayLike) -> list[Any]:
+        values = np.asarray(x)
+        if values.dtype.kind != "M":
+            return [label(each) for each in values.tolist()] if values.dtype.kind == "U" else values.tolist()
+        self._over_time = True
+        return (
+            np.datetime_as_string(values, "D").tolist()
+            if self.dated
+            else ((values - self._origin) // DAY + 1).tolist()
+        )
+
+    def table(self) -> pd.DataFrame:
+        across = "date" if self._over_time else self.x_title.lower() or "x"
+        frames = [
+            pd.DataFrame({across: x, "series": name, "quantity": self.panels[panel].title, **values})
+            for name, panel, x, values in self._numbers
+        ]
+        return pd.concat(frames).dropna(subset="value")
+
+    def to_json(self, revision: str = "") -> dict[str, Any]:
+        """A zoom survives redrawing for as long as `revision` stays the same."""
+        axis = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+        x_title = self.x_title or ("Day" if self._over_time and not self.dated else "")
+        layout: dict[str, Any] = {
+            "height": self.height,
+            "margin": {"l": 56, "r": 14, "t": 30, "b": 30},
+            "font": {
+                "family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif",
+                "size": 12.5,
+                "color": INK,
+            },
+            "paper_bgcolor": "#fff",
+            "plot_bgcolor": "#fff",
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+                "tracegroupgap": 0,
+                "maxheight": 0.4,
+            },
+            "hovermode": "x unified",
+            "hoversubplots": "axis",
+            "hoverlabel": {"namelength": 40},
+            "barmode": "overlay",
+            "bargap": 0.15,
+            "shapes": self._shapes,
+            "uirevision": revision or "same",
+            "xaxis": axis
+            | {
+                "anchor": _axis(len(self.panels) - 1),
+                "showgrid": False,
+                "showline": True,
+                "ticks": "outside",
+                "tickcolor": GRID,
+                "title": {"text": x_title, "standoff": 6},
+            },
+        }
+        if self._over_time and self.dated:
+            layout["xaxis"] |= {"type": "date", "hoverformat": "%a %-d %b %Y"}
+        gap, total = _GAP_PIXELS / self.height, sum(panel.share for panel in self.panels)
+        edges = [
+            1 - each / total * (1 + gap)
+            for each in itertools.accumulate((panel.share for panel in self.panels), initial=0.0)
+        ]
+        for index, panel in enumerate(self.panels):
+            scale = (
+                {"type": "log", "dtick": 1}
+                if panel.log
+                else {"range": panel.range}
+                if panel.range
+                else {"rangemode": "tozero"}
+            )
+            domain = [max(edges[index + 1] + gap, 0), edges[index]]
+            layout[_axis(index).replace("y", "yaxis")] = (
+                axis
+                | scale
+                | {"domain": domain, "fixedrange": True, "title": {"text": label(panel.title), "standoff": 8}}
+            )
+        for key, value in self.layout.items():
+            layout[key] = layout.get(key, {}) | value if isinstance(value, dict) else value
+        return {"data": self.traces, "layout": layout}
+
+    def _add(
+        self, trace: dict[str, Any], x: ArrayLike, y: ArrayLike, name: str, panel: int, legend: bool
+    ) -> None:
+        common = {
+            "type": "scatter",
+            "x": self.positions(x),
+            "y": _short(y),
+            "yaxis": _axis(panel),
+            "name": label(name),
+        }
+        self.traces.append(common | {"showlegend": legend, "legendgroup": label(name)} | trace)
+
+    def _mark(self, shape: dict[str, Any], text: str, placement: dict[str, Any]) -> None:
+        self._shapes.append(
+            shape
+            | (
+                {"label": {"text": label(text), "font": {"size": 11, "color": INK}} | placement}
+                if text
+                else {}
+            )
+        )
+
+
+def interval_rows(names: Sequence[str], x_title: str) -> Figure:
+    """A figure with a row for each name, top to bottom, for `add_intervals`."""
+    figure = Figure(Panel(""), height=90 + 24 * max(len(names), 4), x_title=x_title)
+    ticks = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [label(name[:28]) for name in names],
+        "range": [len(names) - 0.4, -0.6],
+    }
+    figure.layout = {"yaxis": ticks, "hovermode": "closest", "xaxis": {"showgrid": True}}
+    return figure
+
+
+def add_intervals(
+    figure: Figure, values: np.ndarray, name: str, colour: str, offset: float = 0, legend: bool = True
+) -> None:
+    """`values` has a row for each name: the estimate, then its lower and upper end."""
+    value, lower, upper = values.T
+    bars = {
+        "symmetric": False,
+        "array": _short(upper - value),
+        "arrayminus": _short(value - lower),
+        "width": 0,
+        "thickness": 2,
+        "color": colour,
+    }
+    figure.traces.append(
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": _short(value),
+            "y": (np.arange(len(value)) + offset).tolist(),
+            "name": label(name),
+            "error_x": bars,
+            "marker": {"color": colour, "size": 7},
+            "customdata": _short(values),
+            "showlegend": legend,
+            "hovertemplate": "%{x:.2f} (%{customdata[1]:.2f} to %{customdata[2]:.2f})",
+        }
+    )
+
+
+def _axis(panel: int) -> str:
+    return f"y{panel + 1}" if panel else "y"
+
+
+def _short(values: ArrayLike) -> list[Any]:
+    """Four decimals, and null for a gap."""
+    numbers = np.round(np.asarray(values, float), 4)
+    return np.where(np.isfinite(numbers), numbers, None).tolist()  # type: ignore[call-overload]

@@ -1,0 +1,110 @@
+"""Many regions at a glance."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from components.figures.figure import Figure, add_intervals, interval_rows
+from components.figures.palette import DIVERGING, GREY, method_colour
+from engine.arrays import DAY, Dates, Floats
+from engine.regions.hierarchy import Hierarchy
+
+_MOST_COLUMNS = 260
+_ESTIMATE_AND_ENDS = [2, 0, 4]
+
+
+def heat_map(courses: Mapping[str, tuple[Dates, Floats]], since: np.datetime64 | None, dated: bool) -> Figure:
+    first = min(dates[0] for dates, _ in courses.values())
+    last = max(dates[-1] for dates, _ in courses.values())
+    first = first if since is None else min(max(first, since), last)
+    days = np.arange(last, first - DAY, -((last - first) // DAY // _MOST_COLUMNS + 1) * DAY)[::-1]
+    r = np.array(
+        [
+            np.interp(days.astype(float), dates.astype(float), values, np.nan, np.nan)
+            for dates, values in courses.values()
+        ]
+    )
+    figure = interval_rows(list(courses), "")
+    figure.dated = dated
+    scale = {
+        "title": {"text": "R"},
+        "tickvals": [-0.69, -0.35, 0, 0.35, 0.69],
+        "ticktext": ["≤ 0.5", "0.7", "1", "1.4", "≥ 2"],
+        "thickness": 10,
+        "outlinewidth": 0,
+        "lenmode": "pixels",
+        "len": 160,
+    }
+
+    def cells(values: Floats) -> list[list[float | None]]:
+        return [[None if np.isnan(each) else each for each in row] for row in np.round(values, 2).tolist()]
+
+    figure.traces.append(
+        {
+            "type": "heatmap",
+            "x": figure.positions(days),
+            "z": cells(np.log(np.maximum(r, 0.01))),
+            "customdata": cells(r),
+            "zmin": -0.7,
+            "zmax": 0.7,
+            "colorscale": DIVERGING,
+            "colorbar": scale,
+            "ygap": 2,
+            "hoverongaps": False,
+            "hovertemplate": "%{x}: R %{customdata:.2f}<extra></extra>",
+        }
+    )
+    figure.layout |= {"xaxis": {"showgrid": False}, "yaxis": figure.layout["yaxis"] | {"showgrid": False}}
+    return figure
+
+
+def ranked(values: Mapping[str, tuple[float, float, float]], method: str) -> Figure:
+    figure = interval_rows(list(values), "R, with its band")
+    add_intervals(figure, np.array(list(values.values())), "R", method_colour(method), legend=False)
+    figure.moment(1)
+    return figure
+
+
+def pooling_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
+    figure = interval_rows(names, "R, with 95% credible interval")
+    figure.height += 8 * len(names)
+    levels = np.array([0.5, 0.025, 0.975])
+    add_intervals(
+        figure,
+        np.array([hierarchy.regions[name].r.at(levels) for name in names]),
+        "Hierarchical",
+        method_colour("hierarchical"),
+        -0.14,
+    )
+    add_intervals(
+        figure,
+        np.array([hierarchy.regions[name].separate[_ESTIMATE_AND_ENDS] for name in names]),
+        "Separate",
+        GREY,
+        0.14,
+    )
+    figure.line(
+        [hierarchy.pooled[2]] * 2,
+        [-1, len(names)],
+        "Pooled",
+        method_colour("bayes"),
+        dash="dash",
+        width=1.5,
+        quiet=True,
+    )
+    figure.moment(1)
+    return figure
+
+
+def contacts_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
+    figure = interval_rows(names, "Contacts, as a multiple of the reference's")
+    figure.height += 8 * len(names)
+    add_intervals(
+        figure,
+        np.array([hierarchy.regions[name].contacts[_ESTIMATE_AND_ENDS] for name in names]),
+        "Contact rate",
+        method_colour("hierarchical"),
+        legend=False,
+    )
+    figure.moment(1)
+    return figure

@@ -1,0 +1,70 @@
+"""Variants: their R, their shares, and the forecast that knows of them."""
+
+import numpy as np
+
+from components.figures.estimates import draw_r, r_panel
+from components.figures.figure import Figure, Panel
+from components.figures.forecasts import draw_fan, fan_range
+from components.figures.palette import BLUE, GREY, VIOLET, series_colour
+from engine.variants.report import VariantReport
+
+
+def variant_colour(report: VariantReport, variant: int) -> str:
+    reference = report.fit.reference
+    return BLUE if variant == reference else series_colour(variant + (variant < reference))
+
+
+def variants_figure(report: VariantReport, dated: bool) -> Figure:
+    fit, counts, overall = report.fit, report.counts, report.overall
+    shares = Panel("Share of cases, %", 1, (-2, 102), format=".1f")
+    if overall is None or report.r is None:
+        figure, panel = Figure(shares, height=380, dated=dated), 0
+    else:
+        shown = overall.dates >= fit.dates[0]
+        figure, panel = (
+            Figure(r_panel([overall], report.r[0, shown], share=1), shares, height=440, dated=dated),
+            1,
+        )
+        figure.level(1)
+        draw_r(figure, overall.since(fit.dates[0]), "All together", GREY, dash="dash")
+        for variant, name in enumerate(fit.names):
+            # Before a variant is seen, its R is a number about nothing.
+            seen = shown & (overall.dates >= counts.ends[np.argmax(counts.typed[:, variant] > 0)])
+            r, lower, upper = report.r[:, seen, variant]
+            figure.band(overall.dates[seen], lower, upper, name, variant_colour(report, variant))
+            figure.line(
+                overall.dates[seen],
+                r,
+                name,
+                variant_colour(report, variant),
+                legend=False,
+                band=(lower, upper),
+            )
+    typed = counts.typed.sum(axis=1)
+    for variant, name in enumerate(fit.names):
+        colour, (share, lower, upper) = variant_colour(report, variant), 100 * report.shares[:, :, variant]
+        figure.band(fit.dates, lower, upper, name, colour, panel)
+        figure.line(fit.dates, share, name, colour, panel, band=(lower, upper))
+        figure.points(
+            counts.ends[typed > 0],
+            100 * counts.typed[typed > 0, variant] / typed[typed > 0],
+            f"{name}, observed",
+            colour,
+            panel,
+            size=4,
+            legend=False,
+        )
+    figure.level(50, panel=panel)
+    figure.moment(counts.ends[-1], "Last report ")
+    return figure
+
+
+def variant_forecasts(report: VariantReport, dated: bool) -> Figure:
+    total, aware, unaware = report.counts.total, report.by_variant, report.ignoring
+    assert total and aware and unaware
+    recent = total.per_day()[-70:]
+    figure = Figure(Panel("Cases a day", range=fan_range(recent, [aware.daily, unaware.daily])), dated=dated)
+    figure.bars(total.dates[-70:], recent, "Reported")
+    for each, colour in ((aware, VIOLET), (unaware, GREY)):
+        draw_fan(figure, each.dates, each.daily, each.label, colour, 0, nested=False)
+    return figure

@@ -1,0 +1,270 @@
+"""Blocks as Dash components."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.blocks import (
+    Action,
+    Answer,
+    Block,
+    Chart,
+    Export,
+    Message,
+    Provenance,
+    RegionGrid,
+    Table,
+    Tabs,
+    Tiles,
+    Working,
+)
+from components.controls import button, buttons, data, dot
+
+TONES = {1: "rising", -1: "falling", 0: "unsure"}
+_CONFIG = {
+    "displayModeBar": False,
+    "showTips": False,
+    "doubleClick": "reset+autosize",
+    "showSendToCloud": False,
+}
+
+
+def _number(field: str, title: str, form: str, width: int) -> dict[str, Any]:
+    formatter = {"function": f"params.value == null ? '' : d3.format('{form}')(params.value)"}
+    return {
+        "field": field,
+        "headerName": title,
+        "type": "numericColumn",
+        "valueFormatter": formatter,
+        "width": width,
+    }
+
+
+_GRID_COLUMNS = [
+    {
+        "field": "region",
+        "headerName": "Region",
+        "cellRenderer": "RegionLink",
+        "flex": 1,
+        "minWidth": 130,
+        "getQuickFilterText": {"function": "params.value"},
+    },
+    _number("r", "R", ".2f", 70),
+    {"field": "band", "headerName": "Band", "width": 115, "sortable": False},
+    {
+        "field": "trend",
+        "headerName": "Trend",
+        "cellRenderer": "Trend",
+        "flex": 1.5,
+        "minWidth": 170,
+        "tooltipField": "trend",
+    },
+    {"field": "day", "headerName": "On", "width": 108, "sortable": False},
+    _number("recent", "Last week", ",.0f", 108),
+    {
+        "field": "spark",
+        "headerName": "12 weeks",
+        "cellRenderer": "Sparkline",
+        "width": 110,
+        "sortable": False,
+        "cellDataType": False,
+    },
+]
+
+
+def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: str) -> list[Component]:
+    """`csv_link` gives the address of a block's numbers. Charts keep their zoom while `revision` stays."""
+    parts = []
+    for block in blocks:
+        match block:
+            case Answer():
+                parts.append(_answer(block))
+            case Chart():
+                graph = dcc.Graph(
+                    id=f"chart-{block.name}",
+                    figure=block.figure.to_json(revision),
+                    config=_CONFIG,
+                    style={"height": block.figure.height},
+                )  # type: ignore[arg-type]
+                body = html.Div(
+                    graph,
+                    role="img",
+                    **data(aria_label=f"Chart: {block.title}. Its numbers can be downloaded as CSV."),
+                )
+                parts.append(
+                    _card(
+                        block.name,
+                        block.title,
+                        _chart_tools(block, csv_link),
+                        body,
+                        block.caption,
+                        block.half,
+                    )
+                )
+            case Table():
+                tools = [
+                    *(button(each, "tool") for each in block.actions),
+                    _csv(block.name, block.title, csv_link),
+                ]
+                parts.append(_card(block.name, block.title, tools, _table(block), block.caption, block.half))
+            case RegionGrid():
+                search = dcc.Input(
+                    id="region-search", type="search", placeholder="Search regions", className="search"
+                )
+                tools = [
+                    html.Label([html.Span("Search regions", className="unseen"), search]),
+                    _csv(block.name, block.title, csv_link),
+                ]
+                parts.append(
+                    _card(
+                        block.name,
+                        block.title,
+                        tools,
+                        _grid(block),
+                        "Click a region to open it on the R(t) page.",
+                    )
+                )
+            case Tiles():
+                tiles = [
+                    html.Div([html.Dt(label), html.Dd(value)], className="tile")
+                    for label, value in block.items
+                ]
+                parts.append(html.Dl(tiles, className="tiles", id=f"block-{block.name}"))
+            case Message():
+                children = [html.P(block.text), *([buttons(*block.actions)] if block.actions else [])]
+                parts.append(
+                    html.Div(
+                        children,
+                        className=f"message {block.tone}",
+                        role="alert" if block.tone == "error" else "note",
+                    )
+                )
+            case Tabs():
+                parts.append(
+                    html.Div(
+                        [button(each, "tab") for each in block.actions], className="tabs", id="block-tabs"
+                    )
+                )
+            case Working():
+                bar = html.Progress(value=f"{block.share:.3f}", max=1, **data(aria_label="Progress"))
+                cancel = button(Action("Cancel", {"paused": "1"}))
+                parts.append(
+                    html.Div(
+                        [html.P(f"Working… {block.share:.0%}"), bar, cancel],
+                        className="message working",
+                        id="block-working",
+                    )
+                )
+            case Provenance():
+                parts.append(_provenance(block))
+            case Export():
+                pass
+    return parts
+
+
+def _answer(block: Answer) -> Component:
+    verdict = (
+        [" ", html.Span(f"{block.verdict}.", className=f"verdict {TONES[block.direction]}")]
+        if block.verdict
+        else []
+    )
+    lines = [
+        html.P(block.basis, className="basis") if block.basis else None,
+        html.P([block.headline, *verdict], className="headline"),
+        html.P(block.detail, className="detail") if block.detail else None,
+        *(html.P(each, className="caution") for each in block.warnings),
+    ]
+    return html.Div(lines, className="answer", id="block-answer", role="status")
+
+
+def _card(
+    name: str, title: str, tools: list[Any], body: Component, caption: str, half: bool = False
+) -> Component:
+    head = html.Div([html.H2(title), html.Div(tools, className="tools")], className="card-head")
+    return html.Section(
+        [head, body, html.P(caption, className="caption") if caption else None],
+        className="card half" if half else "card",
+        id=f"block-{name}",
+    )
+
+
+def _csv(name: str, title: str, csv_link: Callable[[str], str]) -> Component:
+    return html.A(
+        "CSV",
+        href=csv_link(name),
+        download="",
+        className="tool",
+        **data(aria_label=f"Download {title} as CSV"),
+    )
+
+
+def _chart_tools(block: Chart, csv_link: Callable[[str], str]) -> list[Component]:
+    def image(form: str, text: str, panel: str = "") -> Component:
+        attributes = data(
+            data_image=form,
+            data_chart=block.name,
+            data_panel=panel,
+            aria_label=f"Download {block.title} as {text}",
+        )
+        return html.Button(text, className="tool", **attributes)
+
+    tools = [image("png", "PNG"), image("svg", "SVG"), _csv(block.name, block.title, csv_link)]
+    if len(block.figure.panels) == 2:
+        alone = [
+            image(form, f"{panel.title}, {form.upper()}", str(index))
+            for index, panel in enumerate(block.figure.panels)
+            for form in ("png", "svg")
+        ]
+        tools.append(
+            html.Details(
+                [html.Summary("One panel", className="tool"), html.Div(alone, className="menu-items")],
+                className="menu",
+            )
+        )
+    return tools
+
+
+def _table(block: Table) -> Component:
+    rows = [
+        html.Tr(
+            [
+                html.Th([dot(block.colours[index]), cells[0]] if block.colours else cells[0], scope="row"),
+                *map(html.Td, cells[1:]),
+            ]
+        )
+        for index, cells in enumerate(block.rows)
+    ]
+    table = html.Table(
+        [html.Thead(html.Tr([html.Th(each, scope="col") for each in block.header])), html.Tbody(rows)]
+    )
+    return html.Div(table, className="scroll", tabIndex=0, role="group", **data(aria_label=block.title))
+
+
+def _grid(block: RegionGrid) -> Component:
+    return dag.AgGrid(
+        id="region-grid",
+        rowData=list(block.rows),
+        columnDefs=_GRID_COLUMNS,
+        defaultColDef={"resizable": False},
+        dashGridOptions={
+            "rowHeight": 34,
+            "headerHeight": 36,
+            "animateRows": False,
+            "suppressMovableColumns": True,
+        },
+        style={"height": min(40 + 34 * len(block.rows), 414)},
+    )
+
+
+def _provenance(block: Provenance) -> Component:
+    parts: list[Component] = [
+        html.H2("How this was made"),
+        html.Ul([html.Li(each) for each in dict.fromkeys(block.notes)]),
+    ]
+    if block.command:
+        copy = html.Button("Copy", className="tool", **data(data_copy=block.command))
+        parts.append(html.Div([html.Code(block.command), copy], className="command"))
+    return html.Section(parts, className="card provenance", id="block-provenance")

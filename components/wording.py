@@ -1,0 +1,22 @@
+"""Numbers for people."""
+
+import math
+
+
+def count(value: float) -> str:
+    """Three significant digits: a projection knows no more."""
+    if not math.isfinite(value):
+        return "–"
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:,.3g} {word}" if abs(value) < 1e15 else "over 1,000 trillion"
+    return f"{float(f'{value:.3g}'):,.0f}"
+
+
+def count_range(value: float, lower: float, upper: float) -> str:
+    return f"{count(value)} ({count(lower)} to {count(upper)})"
+
+
+def chance(share: float) -> str:
+    """Never 0% or 100%, which no simulation can show."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"

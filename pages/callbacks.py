@@ -1,0 +1,159 @@
+"""The two callbacks behind every page: one draws its controls and one its results, both from the URL alone."""
+
+import logging
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, html
+
+from components.blocks import Action, Block, Message, Working
+from components.controls import Form, buttons
+from components.render import render
+from engine.errors import InputError
+from pages.bar import bar
+from pages.page import Page, Paused, Visit
+from pages.registry import PAGES
+from services.backend import Backend
+from services.jobs import Pending
+
+log = logging.getLogger(__name__)
+_LONGEST_QUERY, _MOST_UPLOADS = 20_000, 200
+
+
+def parameters_of(query: str) -> dict[str, str]:
+    return dict(parse_qsl(query[:_LONGEST_QUERY].removeprefix("?"), keep_blank_values=True))
+
+
+def page_blocks(page: Page, visit: Visit) -> list[Block]:
+    """A page's results as far as they got, and then why they stopped."""
+    blocks: list[Block] = []
+    try:
+        for block in page.results(visit):
+            blocks.append(block)
+    except InputError as error:
+        elsewhere = (error.setting or "").startswith("read.") or (
+            error.setting is None and visit.attempt(lambda: visit.reading.dataset) is None
+        )
+        more = [Action("See how the file was read", page="data")] * elsewhere
+        if error.setting in visit.parameters and not error.choices and not error.setting.startswith("plan"):
+            more.append(
+                Action(
+                    "Back to the first sample" if error.setting == "data" else "Undo this setting",
+                    {error.setting: None},
+                )
+            )
+        blocks.append(Message.of(error, *more))
+    except Pending as pending:
+        blocks.append(Working(pending.share))
+    except Paused:
+        blocks.append(
+            Message(
+                "Cancelled. Whatever was finished is kept.", actions=[Action("Run again", {"paused": None})]
+            )
+        )
+    except Exception:
+        log.exception("The page %r failed.", page.route)
+        blocks.append(
+            Message(
+                "rtscope failed on these settings, and the server's log has the cause. Your data are safe: go back, or change a setting.",
+                "error",
+            )
+        )
+    return blocks
+
+
+def register(app: Dash, backend: Backend) -> None:
+    def opened(request: dict[str, Any]) -> tuple[Page | None, Visit]:
+        uploads = [
+            (str(reference), str(kind)) for reference, kind in request.get("uploads", ())[:_MOST_UPLOADS]
+        ]
+        return PAGES.get(str(request["page"])), Visit(parameters_of(str(request["query"])), backend, uploads)
+
+    @app.callback(
+        Output("bar", "children"),
+        Output("controls", "children"),
+        Output("page-title", "children"),
+        Output("bindings", "data"),
+        Input("frame-request", "data"),
+        prevent_initial_call=True,
+    )
+    def draw_controls(request: dict[str, Any]) -> tuple[Any, ...]:
+        page, visit = opened(request)
+        form = Form(visit.parameters, visit.dated)
+        top = bar(visit, form)
+        controls = (
+            [*page.controls(visit, form), buttons(Action("Reset this page", dict.fromkeys(page.owns)))]
+            if page
+            else []
+        )
+        # The id makes React start afresh on a new page, so that no fold stays open by accident.
+        panel = html.Div(
+            [each for each in controls if each is not None], id=f"controls-{page.route if page else 'none'}"
+        )
+        return (
+            top,
+            panel,
+            page.question if page else "No such page",
+            {"fields": form.bindings, "title": page.title if page else "", "turn": request.get("turn")},
+        )
+
+    @app.callback(
+        Output("results", "children"),
+        Output("outcome", "data"),
+        Input("view-request", "data"),
+        prevent_initial_call=True,
+    )
+    def draw_results(request: dict[str, Any]) -> tuple[Any, ...]:
+        page, visit = opened(request)
+        blocks = (
+            page_blocks(page, visit)
+            if page
+            else [Message("There is no page at this address.", "error", [Action("Go to R(t)", page="")])]
+        )
+        query, route = urlencode(visit.parameters), (page and page.route) or "rt"
+        revision = str(
+            [
+                route,
+                *(
+                    visit.parameters.get(name)
+                    for name in (
+                        "data",
+                        "region",
+                        "from",
+                        "until",
+                        "ahead",
+                        "log",
+                        "by",
+                        "forecast.days",
+                        "scenario.days",
+                    )
+                ),
+            ]
+        )
+        parts = render(
+            blocks, lambda name: f"{backend.settings.prefix}download/csv/{route}/{name}?{query}", revision
+        )
+        errors = {
+            block.setting: block.text for block in blocks if isinstance(block, Message) and block.setting
+        }
+        return parts, {
+            "pending": any(isinstance(block, Working) for block in blocks),
+            "errors": errors,
+            "turn": request.get("turn"),
+        }
+
+    def in_browser(function: str, *inputs: Input, at_start: bool = False) -> None:
+        app.clientside_callback(
+            ClientsideFunction("rtscope", function), *inputs, prevent_initial_call=not at_start
+        )
+
+    in_browser("start", Input("main", "id"), at_start=True)
+    in_browser(
+        "controlsChanged",
+        Input("bindings", "data"),
+        Input({"field": ALL}, "value"),
+        Input({"switch": ALL}, "checked"),
+    )
+    in_browser("resultsArrived", Input("outcome", "data"))
+    in_browser("searchRegions", Input("region-search", "value"))
+    in_browser("openRegion", Input("region-grid", "cellClicked"))

@@ -1,0 +1,91 @@
+"""Filtering: what is reporting noise, and what does removing it change?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash.development.base_component import Component
+
+from components.blocks import Answer, Block, Chart, Message, Tiles
+from components.controls import Form, hint, section
+from components.figures.counts import before_and_after, weekday_factors
+from components.figures.palette import method_colour
+from engine.estimate import Estimate
+from engine.estimators.registry import METHODS
+from engine.filters.pipeline import Filters, weekday_pattern
+from engine.filters.silent_days import spread_silent_days
+from engine.verdict import with_band
+from pages.page import Page, Visit
+from pages.shared_controls import method_select
+
+
+def controls(visit: Visit, form: Form) -> list[Component | None]:
+    return [
+        section(
+            "Repair",
+            hint("These choices carry to every page."),
+            *form.options("filter.", Filters, ("drop_last", "spread", "negatives", "weekdays")),
+        ),
+        section("Smooth", *form.options("filter.", Filters, ("median", "gaussian", "average"))),
+        section("Judge by", method_select(visit, form)),
+    ]
+
+
+def results(visit: Visit) -> Iterator[Block]:
+    study, method = visit.study, visit.analysis.methods[0]
+    raw, filtered = study.raw(), study.counts()
+    before, after = visit.changed({"filter.*": None}).study.estimate(method), study.estimate(method)
+    total, change = np.nansum(raw.cases), np.nansum(filtered.cases) - np.nansum(raw.cases)
+    active = visit.analysis.filters != Filters()
+    advice = (
+        "The Bayesian method models reporting noise itself and is best left unfiltered. Filters help the other methods."
+        if method == "bayes"
+        else "Turn one on to see what it changes."
+    )
+    headline = (
+        f"Filtering moves the latest R from {before.r[before.latest]:.2f} to {after.r[after.latest]:.2f}."
+        if active
+        else "No filter is on."
+    )
+    detail = (
+        f"It changes the total by {change:+,.0f} cases ({change / max(total, 1):+.1%}). " * active
+        + advice * (method == "bayes" or not active)
+    )
+    yield Answer(headline, detail=detail, basis=visit.basis(METHODS[method].label), warnings=after.warnings)
+    yield Chart(
+        "filtering",
+        "Before and after",
+        before_and_after(raw, filtered, before, after, method_colour(method), visit.analysis.scope.since),
+    )
+    yield Tiles(
+        "change",
+        [
+            ("Cases before", f"{total:,.0f}"),
+            ("Cases after", f"{total + change:,.0f}"),
+            ("R before", _latest(before)),
+            ("R after", _latest(after)),
+        ],
+    )
+    if pattern := weekday_pattern(spread_silent_days(raw) if visit.analysis.filters.spread else raw):
+        caption = f"From the last eight weeks. Above 1, that weekday is under-reported. Using them leaves {pattern.efficiency:.0%} of the day-to-day error (RMSE)."
+        yield Chart("weekdays", "Weekday factors", weekday_factors(pattern.factors, raw.dated), caption)
+    else:
+        yield Message(
+            "There are no weekday factors: they need three weeks of daily counts, with cases on every weekday. If some weekdays are silent, spread them."
+        )
+    yield visit.provenance(after.notes, visit.command("estimate"))
+
+
+def _latest(estimate: Estimate) -> str:
+    return with_band(
+        estimate.r[estimate.latest], estimate.lower[estimate.latest], estimate.upper[estimate.latest]
+    )
+
+
+PAGE = Page(
+    "filtering",
+    "Filtering",
+    "What is reporting noise, and what does removing it change?",
+    controls,
+    results,
+    ("filter.*",),
+)

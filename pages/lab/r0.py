@@ -1,0 +1,65 @@
+"""How sure can R₀ be?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash.development.base_component import Component
+
+from components.blocks import Answer, Block, Chart, Table
+from components.controls import Form, section
+from components.figures.lab import histogram
+from engine.errors import InputError
+from engine.simulation.sir_study import SirStudy, run_sir_study
+from pages.page import Visit
+
+TITLE = "How sure can R₀ be?"
+_LESSON = "Even with the right model and perfect data, chance alone scatters the estimate. The scatter depends on the number infected, not on the population, so it is widest at the start, when the answer is needed most."
+
+
+def controls(visit: Visit, form: Form) -> list[Component | None]:
+    return [section("Design", *form.options("mc.", SirStudy))]
+
+
+def results(visit: Visit) -> Iterator[Block]:
+    study = visit.options(SirStudy, "mc.")
+    run = visit.job(run_sir_study, study)
+    defined = np.isfinite(run.r0)
+    if defined.sum() < 10:
+        raise InputError(
+            "Hardly any replicate saw a recovery, so R₀ has no estimate. Start with more infected, or watch for longer.",
+            "mc.infected",
+        )
+    low, high = np.quantile(run.r0[defined], [0.025, 0.975])
+    undefined = (
+        f"In {1 - defined.mean():.1%} of replicates R₀ has no estimate, as when nobody has recovered. They are left out.",
+    ) * (not defined.all())
+    yield Answer(
+        f"A true R₀ of {study.r0:g} is estimated as {low:.2f} to {high:.2f}, in 95% of outbreaks.",
+        detail=_LESSON,
+        basis=f"Simulated data · {study.replicates:,} outbreaks of {study.days} days",
+        warnings=undefined,
+    )
+    estimates = (
+        ("r0", "R̂₀", run.r0, study.r0),
+        ("contagion", "Contagion â", run.contagion, study.contagion),
+        ("recovery", "Recovery ĉ", run.recovery, study.recovery),
+    )
+    rows = []
+    for name, label, values, truth in estimates:
+        known = values[np.isfinite(values)]
+        yield Chart(
+            name,
+            f"Estimates of {label}",
+            histogram(known, truth, label, 280 if name == "r0" else 220),
+            half=name != "r0",
+        )
+        rows.append(
+            (label, f"{truth:.4g}", f"{known.mean():.5f}", f"{np.median(known):.5f}", f"{known.var():.3g}")
+        )
+    yield Table(
+        "moments",
+        "Over all replicates",
+        ("Estimate", "Truth", "Mean", "Median", "Variance"),
+        rows,
+        "Compare Tables 3 to 5 of Elliott and Gouriéroux (2020).",
+    )

@@ -1,0 +1,129 @@
+"""What the browser posts: files, and requests that store something. Each reply is a change to the URL."""
+
+from dataclasses import replace
+from pathlib import PureWindowsPath
+from typing import Any
+from urllib.parse import unquote
+
+from flask import Blueprint, abort, request
+
+from engine.errors import InputError
+from engine.reading.counts import without_personal_rows
+from engine.reading.intervals import IntervalFileOptions
+from engine.reading.limits import MAX_BYTES, check_size
+from engine.reading.options import ReadOptions
+from engine.samples import DEFAULT_SAMPLE, SAMPLES, SIMULATED_CREDIT
+from engine.scenarios.plans import read_plans
+from engine.tables import to_csv
+from pages.lab import truth
+from pages.page import OF_THE_DATA, Visit
+from pages.plan_editor import as_parameters
+from pages.registry import PAGES
+from services.backend import Backend
+from services.catalogue import ONLINE_PREFIX
+from services.saved_analysis import is_saved_analysis, read_saved_analysis
+from services.stored_file import StoredFile
+from services.studies import read_interval_file
+
+Reply = dict[str, Any]
+
+
+def receiving(backend: Backend) -> Blueprint:
+    routes, uploads = Blueprint("receiving", __name__), backend.catalogue.uploads
+
+    @routes.before_request
+    def only_from_our_pages() -> None:
+        # Another site's page cannot send this header without a permission that is never given.
+        if request.headers.get("X-Requested-With") != "rtscope":
+            abort(403)
+
+    @routes.errorhandler(InputError)
+    def refuse(error: InputError) -> tuple[Reply, int]:
+        return {"error": str(error)}, 400
+
+    def sent() -> tuple[str, bytes]:
+        check_size(request.content_length or 0)
+        name = "".join(
+            filter(str.isprintable, PureWindowsPath(unquote(request.headers.get("X-File-Name", ""))).name)
+        )
+        content = bytearray()
+        while len(content) <= MAX_BYTES and (chunk := request.stream.read(2**20)):
+            content += chunk
+        check_size(len(content))
+        return name[-120:] or "upload", bytes(content)
+
+    def chosen(file: StoredFile, page: str | None = None, keep_interval: bool = False) -> Reply:
+        reference = uploads.add(file)
+        change = dict.fromkeys([*OF_THE_DATA, *(() if keep_interval else ("si", "si.*"))]) | {
+            "data": reference
+        }
+        return {"set": change, "page": page, "stored": [[reference, "counts"]]}
+
+    @routes.post("/counts")
+    def counts() -> Reply:
+        name, content = sent()
+        if is_saved_analysis(content):
+            return _reopen(backend, content)
+        try:
+            content = without_personal_rows(content, ReadOptions())
+        except InputError as error:
+            if error.setting is None:
+                raise InputError(f"{name} was not taken. {error}") from None
+        # An interval that came with a sample's disease is not the user's choice for their own file.
+        inherited = request.args.get("data", DEFAULT_SAMPLE) in SAMPLES and ":" not in request.args.get(
+            "si", ""
+        )
+        return chosen(StoredFile.of(name, content), keep_interval=not inherited)
+
+    @routes.post("/interval")
+    def interval() -> Reply:
+        file = StoredFile.of(*sent())
+        try:
+            backend.cache.remember(read_interval_file, file, IntervalFileOptions())
+        except InputError as error:
+            if not error.choices:
+                raise
+        reference = uploads.add(file)
+        return {"set": {"si.*": None, "si": reference}, "stored": [[reference, "interval"]]}
+
+    @routes.post("/plan")
+    def plan() -> Reply:
+        return {"set": as_parameters(read_plans(sent()[1]))}
+
+    @routes.post("/online/<name>")
+    def online(name: str) -> Reply:
+        backend.catalogue.online.fetch(name)
+        return {"set": dict.fromkeys([*OF_THE_DATA, "si", "si.*"]) | {"data": ONLINE_PREFIX + name}}
+
+    @routes.post("/simulated")
+    def simulated() -> Reply:
+        visit = Visit(request.args.to_dict(), backend)
+        file = StoredFile.of(
+            "Simulated in the Lab", to_csv(truth.simulated_table(visit)).encode(), SIMULATED_CREDIT
+        )
+        return chosen(replace(file, simulated=True, interval=visit.options(truth.Choice, "lab.").si), page="")
+
+    @routes.post("/remove")
+    def remove() -> Reply:
+        references = request.get_data(as_text=True).split()[:1000]
+        for reference in references:
+            uploads.remove(reference)
+        gone = [*OF_THE_DATA, "data"] * (request.args.get("data") in references) + ["si", "si.*"] * (
+            request.args.get("si") in references
+        )
+        return {"set": dict.fromkeys(gone), "removed": references}
+
+    return routes
+
+
+def _reopen(backend: Backend, content: bytes) -> Reply:
+    saved, uploads = read_saved_analysis(content), backend.catalogue.uploads
+    stored = {"data": uploads.add(saved.data)} | (
+        {"si": uploads.add(saved.interval)} if saved.interval else {}
+    )
+    kinds = [[reference, "counts" if name == "data" else "interval"] for name, reference in stored.items()]
+    return {
+        "set": {"*": None, **saved.settings, **stored},
+        "page": saved.page if saved.page in PAGES else "",
+        "stored": kinds,
+    }

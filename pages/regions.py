@@ -1,0 +1,267 @@
+"""Regions: where is it worst?"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from dash.development.base_component import Component
+
+from components.blocks import Action, Answer, Block, Chart, RegionGrid, Table, Tabs, Tiles
+from components.controls import Form, section
+from components.figures.regions import contacts_figure, heat_map, pooling_figure, ranked
+from components.wording import count
+from engine.analysis import method_names
+from engine.errors import InputError
+from engine.estimators.registry import METHODS
+from engine.forecasting.result import week_totals
+from engine.incidence import Incidence
+from engine.options import Options, setting
+from engine.regions.hierarchy import LEVELS, HierarchicalOptions, Hierarchy, fit_hierarchy
+from engine.regions.holdout import holdout
+from engine.verdict import day_name, with_band
+from pages.page import Page, Visit, sample_notice
+from pages.shared_controls import filter_fold, method_options, method_select
+from services.overview import RegionSummary, summarise_regions
+
+_SAMPLE, _MOST_DRAWN = "simulated-regions", 30
+_VIEWS = {"overview": "Overview", "hierarchy": "Hierarchical model"}
+
+
+@dataclass(frozen=True)
+class View(Options):
+    view: str = setting("overview", "View", "", choices=_VIEWS)
+
+
+def _shown(visit: Visit) -> Visit:
+    several = visit.attempt(lambda: len(visit.study.dataset.regions) > 1)
+    return visit.on_sample(_SAMPLE, "hierarchical.reference") if several is False else visit
+
+
+def controls(visit: Visit, form: Form) -> list[Component | None]:
+    if visit.parameters.get("view") != "hierarchy":
+        return [
+            section("Estimate", method_select(visit, form)),
+            method_options(form, method_names(visit.parameters)[0]),
+            filter_fold(visit, form),
+        ]
+    regions = {name: name for name in visit.attempt(lambda: _shown(visit).study.dataset.regions) or ()}
+    reference = form.select(
+        "hierarchical.reference",
+        "Reference region",
+        regions,
+        "Its contact rate counts as 1.",
+        placeholder="The largest",
+        clearable=True,
+    )
+    return [
+        section("Model", reference, *form.options("hierarchical.", HierarchicalOptions, skip=("reference",))),
+        filter_fold(visit, form),
+    ]
+
+
+def results(visit: Visit) -> Iterator[Block]:
+    view, shown = visit.options(View).view, _shown(visit)
+    yield Tabs([Action(label, {"view": name}, pressed=name == view) for name, label in _VIEWS.items()])
+    if shown is not visit:
+        yield sample_notice(_SAMPLE, "Those have only one region.")
+    yield from _overview(shown) if view == "overview" else _hierarchy(shown)
+
+
+def _overview(visit: Visit) -> Iterator[Block]:
+    study, method = visit.study, visit.analysis.methods[0]
+    counts, failures = study.every_region()
+    outcomes = {
+        **failures,
+        **visit.job(
+            summarise_regions, method, counts, study.interval, visit.analysis.options(method), cached=True
+        ),
+    }
+    found = {name: each for name, each in outcomes.items() if isinstance(each, RegionSummary)}
+    if not found:
+        raise next(each for each in outcomes.values() if isinstance(each, InputError))
+    order = sorted(found, key=lambda name: (found[name].weak, -found[name].r))
+    solid = [name for name in order if not found[name].weak]
+    growing, shrinking = ([name for name in solid if found[name].direction == side] for side in (1, -1))
+    worst = max(growing, key=lambda name: found[name].lower, default=None)
+    surest = (
+        f"Growth is clearest in {worst}, where R is {with_band(found[worst].r, found[worst].lower, found[worst].upper)}. "
+        if worst
+        else ""
+    )
+    rest = f"{len(shrinking):,} point to decline, {len(solid) - len(growing) - len(shrinking):,} are steady or unclear, and {len(outcomes) - len(solid):,} have too little data."
+    yield Answer(
+        f"{len(growing):,} of {len(outcomes):,} regions point to growth.",
+        detail=surest + rest,
+        basis=visit.basis(METHODS[method].label, f"Interval: {study.interval.name}", regional=False),
+    )
+    yield from visit.interval_caution()
+    rows = [
+        _row(name, outcomes[name], counts.get(name), visit)
+        for name in [*order, *(name for name in outcomes if name not in found)]
+    ]
+    numbers = pd.DataFrame(
+        [
+            {key: each.get(key) for key in ("region", "date", "r", "lower", "upper", "trend", "recent")}
+            for each in rows
+        ]
+    )
+    yield RegionGrid("regions", "Every region", rows, lambda: numbers)
+    top = (solid or order)[:_MOST_DRAWN]
+    cut = f"The {len(top)} highest of those with enough data." * (len(top) < len(found))
+    yield Chart(
+        "ranking",
+        "Latest R",
+        ranked({name: (found[name].r, found[name].lower, found[name].upper) for name in top}, method),
+        cut,
+        lambda: numbers,
+        half=True,
+    )
+    largest = (
+        sorted(found, key=lambda name: -np.nansum(counts[name].cases))[:_MOST_DRAWN]
+        if len(found) > _MOST_DRAWN
+        else order
+    )
+    since = visit.analysis.scope.since
+    figure = heat_map(
+        {name: (found[name].dates, found[name].course) for name in largest},
+        np.datetime64(since) if since else None,
+        visit.dated,
+    )
+    caption = (
+        f"The {len(largest)} regions with most cases. " * (len(largest) < len(found))
+        + "Blank days rest on too little data."
+    )
+    yield Chart("heat", "R over time", figure, caption, lambda: _courses(found), half=True)
+    yield visit.provenance(study.interval.notes, visit.command("estimate", region=None))
+
+
+def _row(
+    name: str, outcome: RegionSummary | InputError, counts: Incidence | None, visit: Visit
+) -> dict[str, object]:
+    daily = np.nan_to_num(counts.per_day()).clip(0) if counts else np.zeros(1)
+    weeks = week_totals(daily[len(daily) % 7 :])[-12:]
+    row: dict[str, object] = {
+        "region": name,
+        "data": visit.parameters.get("data"),
+        "recent": round(float(daily[-7:].sum())),
+        "spark": weeks.round().tolist(),
+    }
+    if isinstance(outcome, InputError):
+        return row | {"trend": str(outcome), "direction": 0}
+    values = {
+        "r": float(outcome.r),
+        "lower": float(outcome.lower),
+        "upper": float(outcome.upper),
+        "band": f"{outcome.lower:.2f} to {outcome.upper:.2f}",
+    }
+    return (
+        row
+        | values
+        | {
+            "trend": outcome.trend,
+            "direction": 0 if outcome.weak else outcome.direction,
+            "date": str(outcome.day),
+            "day": day_name(outcome.day, visit.dated),
+        }
+    )
+
+
+def _courses(found: Mapping[str, RegionSummary]) -> pd.DataFrame:
+    return pd.concat(
+        pd.DataFrame({"date": each.dates, "region": name, "r": each.course}) for name, each in found.items()
+    ).dropna()
+
+
+def _hierarchy(visit: Visit) -> Iterator[Block]:
+    inputs = visit.study.hierarchy_inputs()
+    fitted, options = visit.job(fit_hierarchy, *inputs), inputs[2]
+    r = {name: each.r.at(LEVELS) for name, each in fitted.regions.items()}
+    by_size = sorted(r, key=lambda name: -fitted.regions[name].window.cases.sum())
+    names = sorted(by_size[:_MOST_DRAWN], key=lambda name: -r[name][2])
+    low, high = min(r, key=lambda name: r[name][2]), max(r, key=lambda name: r[name][2])
+    narrow = (
+        "The spatial model assumes Poisson counts. On noisy reports its intervals are too narrow: see the hold-out check.",
+    ) * (options.model == "spatial")
+    yield Answer(
+        f"Over the last {options.window} days, R ran from {r[low][2]:.2f} in {low} to {r[high][2]:.2f} in {high}.",
+        detail=f"One pooled R for all would be {fitted.pooled[2]:.2f}. These are averages over the window, not today's values.",
+        basis=visit.basis(
+            "Donnat and Holmes's model", f"Interval: {visit.study.interval.name}", regional=False
+        ),
+        warnings=narrow,
+    )
+    cut = f"The {len(names)} regions with most cases; the CSV has all. " * (len(names) < len(r))
+    yield Chart(
+        "pooling",
+        "Each region's R",
+        pooling_figure(fitted, names),
+        f"{cut}“Separate” is EpiEstim's formula on that region alone.",
+        lambda: _hierarchy_table(fitted),
+        half=True,
+    )
+    yield Chart(
+        "contacts",
+        f"Contact rates, relative to {fitted.reference}",
+        contacts_figure(fitted, names),
+        table=lambda: _hierarchy_table(fitted),
+        half=True,
+    )
+    tau = fitted.tau
+    yield Tiles(
+        "tau",
+        [
+            ("τ, the chance of infection in a contact", f"{tau[2]:.4f} ({tau[0]:.4f} to {tau[-1]:.4f})"),
+            ("Pooled R", with_band(*fitted.pooled[[2, 0, 4]])),
+            ("Regions fitted", f"{len(r):,} of {len(inputs[0]):,}"),
+        ],
+    )
+    scores = visit.job(holdout, *inputs)
+    rows = [
+        (name, count(length), f"{coverage:.0%}", count(error))
+        for name, length, coverage, error in scores.itertuples(index=False)
+    ]
+    caption = "Fitted without the last five days, and scored on them. Coverage should be near 95%; length and error are in cases a day."
+    yield Table(
+        "holdout",
+        "Five-day hold-out check",
+        ("Prediction from", "Interval length", "Coverage", "Mean error"),
+        rows,
+        caption,
+    )
+    if fitted.left_out:
+        yield Table(
+            "left-out",
+            "Left out",
+            ("Region", "Why"),
+            [(name, str(error)) for name, error in fitted.left_out.items()][:60],
+        )
+    notes = [
+        "The posterior is computed by quadrature, not sampled, so it has no R̂ or effective sample size.",
+        *visit.study.interval.positive().notes,
+    ]
+    yield visit.provenance(notes, visit.command("estimate", region=None, method="hierarchical"))
+
+
+def _hierarchy_table(fitted: Hierarchy) -> pd.DataFrame:
+    rows = [
+        (name, quantity, *values[[2, 0, 4]])
+        for name, each in fitted.regions.items()
+        for quantity, values in (
+            ("hierarchical R", each.r.at(LEVELS)),
+            ("separate R", each.separate),
+            ("pooled R", fitted.pooled),
+            ("contact rate", each.contacts),
+        )
+    ]
+    return pd.DataFrame(rows, columns=["region", "quantity", "value", "lower", "upper"])
+
+
+PAGE = Page(
+    "regions",
+    "Regions",
+    "Where is it worst?",
+    controls,
+    results,
+    ("method", *(f"{name}.*" for name in METHODS)),
+)

@@ -1,0 +1,259 @@
+"""Scenarios: what if we act, and when do the hospitals fill?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from dash.development.base_component import Component
+
+from components.blocks import Answer, Block, Chart, Message, Table
+from components.controls import Form, fold, hint, row, section
+from components.figures.scenarios import PLAN_COLOURS, TITLES, overflow_histogram, quantity_figure
+from components.wording import chance, count_range
+from engine.forecasting.result import MEDIAN
+from engine.options import Options, setting
+from engine.regions.hierarchy import fit_hierarchy
+from engine.scenarios.hospital import AGE_BANDS, BY_AGE, Hospital
+from engine.scenarios.outcome import Outcome, Scenarios
+from engine.scenarios.plans import Plan
+from engine.scenarios.simulate import ScenarioOptions, run_scenarios
+from engine.scenarios.starting_r import LATEST, OWN, POOLED, REGION_PREFIX, with_starting_r
+from engine.verdict import day_name, with_band
+from pages.page import Page, Visit, sample_notice
+from pages.plan_editor import plan_controls, plans_in
+
+_SAMPLE = "simulated-regions"
+_CONDITIONAL = "Scenarios are conditional, not predictions: each holds today's transmission fixed but for its plan and for growing immunity."
+
+
+@dataclass(frozen=True)
+class View(Options):
+    log: bool = setting(False, "Log scale", "Shows small and large outcomes together.")
+
+
+def has_population(visit: Visit) -> bool:
+    return bool(visit.parameters.get("scenario.population") or visit.study.raw().population)
+
+
+def _shown(visit: Visit) -> Visit:
+    return (
+        visit
+        if visit.attempt(lambda: has_population(visit)) in (True, None)
+        else visit.on_sample(_SAMPLE, "scenario.r_from")
+    )
+
+
+def controls(visit: Visit, form: Form) -> list[Component | None]:
+    shown = _shown(visit)
+    known = visit.attempt(lambda: visit.study.raw().population)
+    people = shown.attempt(
+        lambda: shown.options(ScenarioOptions, "scenario.").population or shown.study.raw().population
+    )
+    beds = {name: f"{size:,.0f}" for name, size in Hospital().capacity(people).items()} if people else {}
+    regions = shown.attempt(lambda: shown.study.dataset.regions) or {}
+    sources = {
+        LATEST: "The latest estimate",
+        OWN: "This region's hierarchical R",
+        POOLED: "All regions pooled",
+    }
+    sources |= {REGION_PREFIX + name: f"The R of {name}" for name in regions if len(regions) > 1}
+    population = section(
+        "Population",
+        form.option(
+            "scenario.",
+            ScenarioOptions,
+            "population",
+            label="People",
+            placeholder=f"{known:,.0f}" if known else "Needed for your data",
+            redraw=True,
+        ),
+    )
+    plans = plan_controls(form.over(form.parameters, shown.dated))
+    stays = [
+        form.option("hospital.", Hospital, each.name, help="")
+        for each in Hospital.settings()
+        if "stay" in each.name
+    ]
+    return [
+        *([*plans, population] if shown is visit else [population, *plans]),
+        section(
+            "Capacity",
+            row(
+                *(
+                    form.option(
+                        "hospital.", Hospital, f"{name}_beds", label=label, placeholder=beds.get(name, "")
+                    )
+                    for name, label in (("ward", "Ward beds"), ("icu", "Intensive care"))
+                )
+            ),
+        ),
+        section(
+            "Assumptions",
+            form.select(
+                "scenario.r_from",
+                "Starting R",
+                sources,
+                "The hierarchical R is an average over the last weeks.",
+                unchanged=LATEST,
+            ),
+            form.option("", View, "log"),
+            *form.options("scenario.", ScenarioOptions, skip=("population",)),
+            fold(
+                "Hospital rates",
+                hint(
+                    "The defaults are COVID-19 values of March 2020, with France's age mix. All are per cent of reported cases."
+                ),
+                *_rates(form),
+            ),
+            fold(
+                "Lengths of stay",
+                hint("The defaults are COVID-19 values of March 2020."),
+                *(row(*stays[first : first + 2]) for first in (0, 2, 4)),
+            ),
+        ),
+    ]
+
+
+def _rates(form: Form) -> Iterator[Component]:
+    for quantity, title in BY_AGE.items():
+        yield hint(f"{title}, by age")
+        yield row(
+            *(
+                form.option("hospital.", Hospital, f"{quantity}_{band}", label=name, unit="", help="")
+                for band, name in enumerate(AGE_BANDS, 1)
+            )
+        )
+
+
+def results(visit: Visit) -> Iterator[Block]:
+    if not has_population(visit):
+        yield sample_notice(_SAMPLE, "To use yours, enter their population in the settings.")
+        visit = _shown(visit)
+    study, plans, view = visit.study, plans_in(visit.parameters), visit.options(View)
+    options, hospital = visit.options(ScenarioOptions, "scenario."), visit.options(Hospital, "hospital.")
+    outset, source, raw = (
+        study.outset(seed=options.seed),
+        visit.parameters.get("scenario.r_from"),
+        study.raw(),
+    )
+    launch = with_starting_r(
+        outset.launch, source, study.region, lambda: visit.job(fit_hierarchy, *study.hierarchy_inputs())
+    )
+    scenarios = study.remember(run_scenarios, launch, raw, [Plan(), *plans.values()], options, hospital)
+    colours = [PLAN_COLOURS[slot] for slot in (0, *plans)]
+    yield _answer(visit, scenarios, outset.warnings)
+    yield from (Message(note, "warning") for note in scenarios.notes)
+    yield from visit.interval_caution()
+    for index, (name, title) in enumerate(TITLES.items()):
+        yield Chart(
+            name,
+            title,
+            quantity_figure(scenarios, name, colours, raw.dated, view.log),
+            table=partial(scenarios.table, (name,)),
+            half=True,
+        )
+        if index == 1:
+            yield _comparison(scenarios, colours, raw.dated)
+    if any(each.overflow_days.size for each in scenarios.outcomes):
+        yield Chart("overflow", "When the beds first overflow", overflow_histogram(scenarios, colours))
+    notes = [
+        f"Population {scenarios.population:,.0f}, with {scenarios.capacity['ward']:,.0f} ward and {scenarios.capacity['icu']:,.0f} intensive-care beds. {options.reported:g}% of infections are reported.",
+        f"Of reported cases, {hospital.rate('admitted'):.1%} are admitted, {hospital.rate('icu'):.1%} need intensive care and {hospital.rate('deaths'):.1%} die. Patients from recent cases are in their beds at the start.",
+        f"Lines are medians of {options.paths:,} paths, and bands hold 95% of them. All plans share their random draws. For the command below, save the plans as plans.json.",
+    ]
+    extra = ["--plan", "plans.json"] * bool(plans) + (["--r-from", source] if source else [])
+    yield visit.provenance([*notes, *outset.estimate.notes], visit.command("scenario", *extra))
+
+
+def _answer(visit: Visit, scenarios: Scenarios, warnings: tuple[str, ...]) -> Answer:
+    unchanged, (likely, surely) = scenarios.outcomes[0], scenarios.needed_cut
+    when = (
+        f", most likely around {_overflow_day(scenarios, unchanged, visit.dated)}"
+        if unchanged.overflow_chance >= 0.05
+        else ""
+    )
+    headline = f"With no change, the chance that beds overflow is {chance(unchanged.overflow_chance)}{when}."
+    start = f"R starts at {with_band(*scenarios.starting_r[[1, 0, 2]])}."
+    if likely:
+        needed = f"The smallest cut in contacts that brings it under 1 is {likely}%, or {surely}% to be sure."
+    else:
+        needed = (
+            f"It is probably under 1 already; a {surely}% cut in contacts would make sure."
+            if surely
+            else "It is under 1 already, with no cut."
+        )
+    own = any(name.startswith("hospital.") and not name.endswith("_beds") for name in visit.parameters)
+    rates = "" if own else " Hospital rates are COVID-19's of March 2020."
+    beds = (
+        ""
+        if {"hospital.ward_beds", "hospital.icu_beds"} <= visit.parameters.keys()
+        else " Capacity is a placeholder until you enter yours."
+    )
+    return Answer(
+        headline,
+        detail=f"{start} {needed}",
+        basis=visit.basis(f"{len(scenarios.dates)} days"),
+        warnings=(_CONDITIONAL + rates + beds, *warnings),
+    )
+
+
+def _overflow_day(scenarios: Scenarios, outcome: Outcome, dated: bool) -> str:
+    return day_name(scenarios.dates[int(np.median(outcome.overflow_days)) - 1], dated)
+
+
+def _comparison(scenarios: Scenarios, colours: list[str], dated: bool) -> Table:
+    def peak(outcome: Outcome, name: str) -> str:
+        day = outcome.peak_days[name]
+        when = (
+            "still rising at the end"
+            if day == len(scenarios.dates) - 1
+            else day_name(scenarios.dates[day], dated)
+        )
+        return f"{count_range(*outcome.peaks[name][[MEDIAN, 0, -1]])}\n{when}"
+
+    def overflow(outcome: Outcome) -> str:
+        timed = outcome.overflow_chance >= 0.01
+        return chance(outcome.overflow_chance) + (
+            f"\nin {np.median(outcome.overflow_days):.0f} days" if timed else ""
+        )
+
+    rows = [
+        (
+            each.plan.name,
+            overflow(each),
+            peak(each, "icu"),
+            peak(each, "ward"),
+            peak(each, "cases"),
+            count_range(*each.bands["deaths"][[MEDIAN, 0, -1], -1]),
+            f"{each.restricted_days:.0f}",
+        )
+        for each in scenarios.outcomes
+    ]
+    header = (
+        "Plan",
+        "Overflow",
+        "Peak intensive care",
+        "Peak ward",
+        "Peak cases a day",
+        "Deaths",
+        "Days restricted",
+    )
+    return Table(
+        "plans",
+        "The plans compared",
+        header,
+        rows,
+        "Medians, with the range of 95% of paths. Overflow is the ward or intensive care passing capacity.",
+        colours,
+    )
+
+
+PAGE = Page(
+    "scenarios",
+    "Scenarios",
+    "What if we act, and when do the hospitals fill?",
+    controls,
+    results,
+    ("plan*", "scenario.*", "hospital.*", "log"),
+)

@@ -1,0 +1,229 @@
+"""Serial interval: which one, and how much does R depend on it?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from dash.development.base_component import Component
+
+from components.blocks import Action, Answer, Block, Chart, Message, Table
+from components.controls import Form, buttons, fold, hint, row, section, upload_button
+from components.figures.estimates import r_curves
+from components.figures.intervals import interval_figure
+from components.figures.palette import method_colour, series_colour
+from engine.errors import InputError
+from engine.estimate import Estimate
+from engine.estimators.registry import METHODS
+from engine.intervals.builtin import BUILTINS, named_interval
+from engine.intervals.families import FAMILIES, MEAN_RANGE, SD_RANGE, parametric
+from engine.intervals.fitting import FITS
+from engine.intervals.uncertainty import IntervalUncertainty
+from engine.options import Options, setting
+from engine.reading.intervals import IntervalFile, IntervalFileOptions
+from engine.serial_interval import SerialInterval
+from engine.tables import interval_table
+from engine.verdict import trend, with_band
+from pages.page import Page, Visit
+from pages.shared_controls import method_select
+from services.flags import command_line
+from services.studies import read_interval_file
+
+_COVID = ("french", "ma", "nishiura", "du")
+_MOST_COMPARED = 4
+
+
+@dataclass(frozen=True)
+class Shape(Options):
+    """Not parameters of their own: together they make `si`."""
+
+    mean: float = setting(5.0, "Mean", "", unit="days", low=MEAN_RANGE[0], high=MEAN_RANGE[1], step=0.1)
+    sd: float = setting(2.0, "Sd", "", unit="days", low=SD_RANGE[0], high=SD_RANGE[1], step=0.1)
+
+
+def controls(visit: Visit, form: Form) -> list[Component | None]:
+    file = visit.attempt(lambda: _file(visit))
+    templates = Action("Table", download="template/interval"), Action("Pairs", download="template/pairs")
+    own = ("family",) if file and file.pairs else ("first_day",)
+    uncertain = [
+        form.option("si.", IntervalUncertainty, each.name, help="", unit="")
+        for each in IntervalUncertainty.settings()
+    ]
+    return [
+        section(
+            "Set your own", hint("Published intervals are in the bar above."), *_family_controls(visit, form)
+        ),
+        section(
+            "Or upload one",
+            buttons(upload_button("Upload an interval", "interval")),
+            hint("A table of weights by day, or transmission pairs to fit."),
+            *(
+                form.options("si.", IntervalFileOptions, (*own, "holds", "date_order"))
+                if visit.parameters.get("si", "").startswith(("upload:", "file:"))
+                else ()
+            ),
+            fold("Templates", buttons(*templates)),
+        ),
+        section(
+            "Compare",
+            method_select(visit, form),
+            form.select(
+                "versus",
+                "Against",
+                {"nearby": "A shorter and a longer one", "covid": "The COVID-19 intervals"}
+                | {name: each.label for name, each in BUILTINS.items()},
+                unchanged="nearby",
+            ),
+        ),
+        fold(
+            "Uncertainty",
+            hint(
+                "Ranges in days, carried into the Bayesian and EpiEstim bands. Fitted pairs bring their own. An error is by default a quarter of its range."
+            ),
+            *(row(*uncertain[first : first + 2]) for first in (0, 2, 4)),
+            opened=any(f"si.{each.name}" in visit.parameters for each in IntervalUncertainty.settings()),
+        ),
+    ]
+
+
+def _family_controls(visit: Visit, form: Form) -> list[Component]:
+    family, _, numbers = visit.parameters.get("si", "").partition(":")
+    if family in FAMILIES and numbers.count(",") == 1:
+        mean, sd = numbers.split(",")
+    else:
+        interval = visit.attempt(lambda: visit.interval) or named_interval("french")
+        family, mean, sd = "", f"{interval.mean:.1f}", f"{interval.sd:.1f}"
+    parts = form.over({"si-mean": mean, "si-sd": sd})
+    binding = {"parameter": "si", "redraw": True, "unchanged": None, "clears": ["si.family"]}
+    return [
+        form.select(
+            "si-family",
+            "Family",
+            FAMILIES,
+            "Gamma is discretised as EpiEstim does.",
+            family,
+            "Choose to set your own",
+            template=f"{{}}:{mean},{sd}",
+            **binding,
+        ),
+        row(
+            parts.field("si-mean", Shape.settings()[0], template=f"{family or 'gamma'}:{{}},{sd}", **binding),
+            parts.field("si-sd", Shape.settings()[1], template=f"{family or 'gamma'}:{mean},{{}}", **binding),
+        ),
+    ]
+
+
+def _file(visit: Visit) -> IntervalFile | None:
+    return visit.interval_file and visit.backend.cache.remember(
+        read_interval_file, visit.interval_file, visit.analysis.interval_file
+    )
+
+
+def results(visit: Visit) -> Iterator[Block]:
+    interval, file, name = (
+        visit.interval,
+        _file(visit),
+        visit.parameters.get("si") or visit.file.interval or "french",
+    )
+    try:
+        curves, failure = _curves(visit, interval), None
+    except InputError as error:
+        curves, failure = [], error
+    latest = [each.r[each.latest] for _, _, each in curves]
+    spread = (
+        f"Under the intervals compared here, the latest R runs from {min(latest):.2f} to {max(latest):.2f}. A longer interval moves R away from 1, but hardly ever across it."
+        if latest
+        else ""
+    )
+    source = BUILTINS[name].source if name in BUILTINS else interval.name
+    yield Answer(
+        f"Mean {interval.mean:.1f} days, standard deviation {interval.sd:.1f}.", detail=spread, basis=source
+    )
+    yield Chart(
+        "interval",
+        "The interval in use",
+        interval_figure(interval, file),
+        table=lambda: interval_table(interval),
+        half=bool(curves),
+    )
+    if curves:
+        yield Chart(
+            "sensitivity", "R under each interval", r_curves(curves, visit.dated, 270, bands=False), half=True
+        )
+    if file and file.pairs:
+        yield _fits(file)
+    if failure:
+        yield Message.of(failure)
+        return
+    rows = [
+        (
+            label,
+            with_band(each.r[each.latest], each.lower[each.latest], each.upper[each.latest]),
+            trend(each)[0],
+        )
+        for label, _, each in curves
+    ]
+    yield Table(
+        "latest",
+        "How much the choice matters",
+        ("Interval", f"Latest R, {METHODS[curves[0][2].method].label}", "Reading"),
+        rows,
+        colours=[colour for _, colour, _ in curves],
+    )
+    yield from visit.interval_caution()
+    yield visit.provenance(
+        curves[0][2].notes,
+        command_line("interval", visit.interval_file.name if visit.interval_file else name, visit.parameters),
+    )
+
+
+def _curves(visit: Visit, interval: SerialInterval) -> list[tuple[str, str, Estimate]]:
+    versus, method = visit.parameters.get("versus", "nearby"), visit.analysis.methods[0]
+    if versus == "nearby":
+        sizes = [
+            (max(round(interval.mean * factor, 1), 1.1), max(round(interval.sd * factor, 1), 0.3))
+            for factor in (0.7, 1.3)
+        ]
+        others = [
+            parametric("gamma", min(mean, MEAN_RANGE[1]), min(sd, SD_RANGE[1], mean)) for mean, sd in sizes
+        ]
+    elif versus == "covid" or versus in BUILTINS:
+        others = [named_interval(name) for name in (_COVID if versus == "covid" else [versus])]
+    else:
+        raise InputError("Choose the intervals to compare from the list.", "versus")
+    curves = [(f"In use: {interval.name}", method_colour(method), visit.study.estimate(method))]
+    colours = [colour for colour in map(series_colour, range(_MOST_COMPARED + 1)) if colour != curves[0][1]]
+    for other, colour in zip((each for each in others if each.name != interval.name), colours, strict=False):
+        curves.append((other.name, colour, replace(visit.study, interval=other).estimate(method)))
+    return curves
+
+
+def _fits(file: IntervalFile) -> Table:
+    assert file.pairs
+    best = min(fit.aic for fit in file.fits if fit.aic is not None)
+    rows = [
+        (
+            FITS[fit.family] + " (in use)" * (fit.interval.name == file.interval.name),
+            with_band(fit.mean, *fit.mean_range),
+            with_band(fit.sd, *fit.sd_range),
+            *(("–", "–") if fit.aic is None else (f"{fit.aic:,.1f}", f"{fit.aic - best:.1f}")),
+        )
+        for fit in file.fits
+    ]
+    caption = "In brackets: 95% bootstrap intervals. A lower AIC is better, and a gap under 2 means little. Choose another under “Fit”."
+    return Table(
+        "fits",
+        f"Fits to {len(file.pairs.onsets):,} pairs",
+        ("Family", "Mean", "Sd", "AIC", "Above the best"),
+        rows,
+        caption,
+        [series_colour(index) for index in range(len(rows))],
+    )
+
+
+PAGE = Page(
+    "serial-interval",
+    "Serial interval",
+    "Which interval, and how much does R depend on it?",
+    controls,
+    results,
+    ("si", "si.*", "versus"),
+)

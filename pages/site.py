@@ -1,0 +1,67 @@
+"""The Dash app: the shell, the callbacks, and the routes beside them."""
+
+from pathlib import Path
+
+import dash
+from flask import Flask, Response, request
+from flask_compress import Compress
+
+from components.shell import DOCUMENT, shell
+from engine.reading.limits import MAX_BYTES
+from pages import callbacks
+from pages.downloads import downloads
+from pages.receiving import receiving
+from pages.registry import PAGES
+from services.backend import Backend
+from services.cores import one_thread_algebra
+from services.settings import Settings
+
+# Nothing is loaded from, or sent to, another host. Plotly and Dash need inline styles and scripts.
+_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; base-uri 'self'; form-action 'self'"
+
+
+def create_app(settings: Settings) -> dash.Dash:
+    one_thread_algebra()
+    # dash-mantine-components 3 needs React 19.
+    dash._dash_renderer._set_react_version("19.2.4")
+    server, backend, prefix = Flask("rtscope", static_folder=None), Backend.of(settings), settings.prefix
+    server.config.update(
+        COMPRESS_ALGORITHM=["zstd", "gzip"],
+        COMPRESS_LEVEL=3,
+        COMPRESS_ZSTD_LEVEL=1,
+        MAX_CONTENT_LENGTH=2 * MAX_BYTES,
+    )
+    Compress(server)
+    server.register_blueprint(receiving(backend), url_prefix=f"{prefix}send")
+    server.register_blueprint(downloads(backend), url_prefix=f"{prefix}download")
+    server.add_url_rule(f"{prefix}health", "health", lambda: "ok")
+    app = dash.Dash(
+        "rtscope",
+        server=server,
+        title="rtscope",
+        update_title="",
+        url_base_pathname=prefix,
+        assets_folder=str(Path(__file__).parents[1] / "assets"),
+        suppress_callback_exceptions=True,
+        enable_mcp=False,
+        add_log_handler=False,
+    )
+    app.index_string = DOCUMENT.replace("ICON", f"{prefix}assets/logo.svg")
+    app.layout = shell([(page.route, page.title) for page in PAGES.values()], prefix)
+    callbacks.register(app, backend)
+
+    @server.after_request
+    def guard(response: Response) -> Response:
+        # A link holds the ids of uploads, so it must not leave as a referrer, nor a result rest in a shared cache.
+        response.headers.update(
+            {
+                "Content-Security-Policy": _POLICY,
+                "X-Content-Type-Options": "nosniff",
+                "Referrer-Policy": "no-referrer",
+            }
+        )
+        if request.blueprint == "downloads":
+            response.headers["Cache-Control"] = "no-store"
+        return response
+
+    return app

@@ -1,0 +1,187 @@
+"""Variants: is a variant hiding under a falling total?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash.development.base_component import Component
+
+from components.blocks import Action, Answer, Block, Chart, Provenance, Table
+from components.controls import Form, buttons, hint, section, upload_button
+from components.figures.variants import variant_colour, variant_forecasts, variants_figure
+from components.wording import count
+from engine.errors import InputError
+from engine.forecasting.result import MEDIAN
+from engine.variants.advantage import DAYS_AHEAD
+from engine.variants.counts import VariantCounts
+from engine.variants.report import VariantReport, analyse_variants
+from engine.verdict import day_name, with_band
+from pages.page import Page, Visit, sample_notice
+from services.studies import read_variant_file
+
+_SAMPLE = "simulated-variants"
+
+
+def _counts(visit: Visit) -> VariantCounts | InputError:
+    def read(region: str | None) -> VariantCounts | InputError:
+        return visit.backend.cache.remember(read_variant_file, visit.file, visit.analysis.reading, region)
+
+    counts = read(visit.analysis.scope.region)
+    if isinstance(counts, InputError) and counts.setting == "region" and not visit.analysis.scope.region:
+        return read(visit.attempt(lambda: visit.study.region))
+    return counts
+
+
+def _shown(visit: Visit) -> tuple[Visit, VariantCounts, str]:
+    """The current data if they hold variants. Otherwise the sample, and the reason."""
+    counts, reason = _counts(visit), ""
+    if isinstance(counts, InputError):
+        if counts.choices:
+            raise counts
+        visit, reason = visit.on_sample(_SAMPLE, "variants.*"), str(counts)
+        counts = _counts(visit)
+        assert isinstance(counts, VariantCounts)
+    return visit, counts, reason
+
+
+def controls(visit: Visit, form: Form) -> list[Component | None]:
+    names = visit.attempt(lambda: _shown(visit)[1].names) or ()
+    return [
+        section(
+            "Compare",
+            form.select(
+                "variants.reference",
+                "Reference variant",
+                {name: name for name in names},
+                "Advantages are multiples of its R.",
+                placeholder="The commonest at the start",
+                clearable=True,
+            ),
+        ),
+        section(
+            "Your data",
+            hint("A file with dates and one of these:"),
+            hint("• a column of cases for each variant;"),
+            hint("• “cases”, “sequenced”, and each variant's count among the sequenced;"),
+            hint("• “cases” and each variant's share."),
+            buttons(upload_button("Upload data", "counts"), Action("Template", download="template/variants")),
+        ),
+    ]
+
+
+def results(visit: Visit) -> Iterator[Block]:
+    visit, counts, reason = _shown(visit)
+    if reason:
+        yield sample_notice(_SAMPLE, "Those show no variants." if "shows no variants" in reason else reason)
+    scope, interval = visit.analysis.scope, visit.interval
+    report = visit.backend.cache.remember(
+        analyse_variants,
+        counts.between(scope.since, scope.until),
+        interval,
+        visit.parameters.get("variants.reference") or None,
+    )
+    dated = counts.total is None or counts.total.dated
+    yield _answer(
+        report,
+        " · ".join(
+            [visit.file.name, *[counts.region] * (counts.region != "All"), f"Interval: {interval.name}"]
+        ),
+        dated,
+    )
+    yield from visit.interval_caution()
+    caption = "Bands are 95% intervals, and dots are the reports. Past the last report, shares continue at the fitted advantage."
+    yield Chart(
+        "variants",
+        "R and share by variant" if report.overall else "Share by variant",
+        variants_figure(report, dated),
+        caption,
+    )
+    yield _table(report, dated)
+    if report.by_variant and report.ignoring:
+        aware, unaware = (count(each.weekly[MEDIAN, -1]) for each in (report.by_variant, report.ignoring))
+        caption = f"Both hold today's conditions. In week {len(report.by_variant.week_ends)}, summing over variants gives about {aware} cases, and ignoring them {unaware}. Bands hold 95% of paths."
+        yield Chart(
+            "variant-forecast", "What ignoring variants would miss", variant_forecasts(report, dated), caption
+        )
+    notes = [
+        visit.file.credit,
+        f"Read as variants: {', '.join(counts.names)}.",
+        *counts.notes,
+        *interval.positive().notes,
+        "Each advantage is taken as constant, with the same serial interval for all variants.",
+    ]
+    reference = visit.parameters.get("variants.reference")
+    yield Provenance(
+        [each for each in notes if each],
+        visit.command("variants", *(["--reference", reference] if reference else [])),
+    )
+
+
+def _crossing(report: VariantReport, variant: int, dated: bool) -> str:
+    likely, earliest, latest = (
+        None if day is None else day_name(day, dated) for day in report.passes_half(variant)
+    )
+    if report.shares[0, 0, variant] > 0.5:
+        return "Above half from the start"
+    return (
+        f"{likely} ({earliest} to {latest or 'later'})" if likely else f"Not within {DAYS_AHEAD // 7} weeks"
+    )
+
+
+def _answer(report: VariantReport, basis: str, dated: bool) -> Answer:
+    fit = report.fit
+    leader = max(
+        (each for each in range(len(fit.names)) if each != fit.reference),
+        key=lambda each: fit.advantage[each, 0],
+    )
+    headline = f"“{fit.names[leader]}” is {with_band(*fit.advantage[leader])} times as transmissible as “{fit.names[fit.reference]}”."
+    half = report.passes_half(leader)[0]
+    passes = (
+        ""
+        if half is None
+        else f"It {'passed' if half <= report.counts.ends[-1] else 'passes'} half of all cases around {day_name(half, dated)}. "
+    )
+    overall = report.overall
+    total = (
+        f"Overall, R is {with_band(overall.r[-1], overall.lower[-1], overall.upper[-1])}."
+        if overall
+        else "The file has no total cases, so there is no R."
+    )
+    if overall and (hidden := report.hidden_growth):
+        falling = "is falling" if overall.upper[-1] < 1 else "seems to be falling"
+        return Answer(
+            headline,
+            f"The total {falling}, but {' and '.join(f'“{name}”' for name in hidden)} is growing",
+            1,
+            passes + total,
+            basis,
+            overall.warnings,
+        )
+    return Answer(headline, detail=passes + total, basis=basis, warnings=overall.warnings if overall else ())
+
+
+def _table(report: VariantReport, dated: bool) -> Table:
+    fit, today = report.fit, int(np.searchsorted(report.fit.dates, report.counts.ends[-1]))
+    rows = [
+        (
+            name,
+            "Reference" if variant == fit.reference else with_band(*fit.advantage[variant]),
+            "–" if report.r is None else with_band(*report.r[:, -1, variant]),
+            "{:.0%} ({:.0%} to {:.0%})".format(*report.shares[:, today, variant]),
+            _crossing(report, variant, dated),
+        )
+        for variant, name in enumerate(fit.names)
+    ]
+    colours = [variant_colour(report, variant) for variant in range(len(rows))]
+    return Table(
+        "advantages",
+        "The variants",
+        ("Variant", "Advantage", "Latest R", "Latest share", "Passes half"),
+        rows,
+        "In brackets: 95% intervals.",
+        colours,
+    )
+
+
+PAGE = Page(
+    "variants", "Variants", "Is a variant hiding under a falling total?", controls, results, ("variants.*",)
+)
