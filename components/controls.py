@@ -163,7 +163,7 @@ class Form:
         else:
             grouped = (
                 {"thousandSeparator": ","}
-                if 10_000 < (setting.high or 0) and setting.kind is int and "seed" not in name
+                if (setting.high or 0) > 10_000 and setting.kind is int and "seed" not in name
                 else {}
             )
             control = dmc.NumberInput(

@@ -34,6 +34,7 @@ __all__ = [
     "SerialInterval",
     "analyse_variants",
     "apply_filters",
+    "describe",
     "estimate_r",
     "forecast_cases",
     "load_sample",
@@ -42,5 +43,4 @@ __all__ = [
     "read_counts",
     "read_interval",
     "read_variants",
-    "describe",
 ]

@@ -20,7 +20,7 @@ class Scope(Options):
     """What the bar on every page shows."""
 
     data: str = setting(DEFAULT_SAMPLE, "Data set", "A sample, an upload, or a file on the server.")
-    region: str | None = setting(None, "Region", "By default, the one with the most cases.")
+    region: str | None = setting(None, "Region", "By default, the one with the most recent cases.")
     #: Spelt `from` in URLs and flags.
     since: date | None = setting(None, "From", "Earlier data still count as infectious history.")
     until: date | None = setting(None, "Until", "Later data are never seen.")

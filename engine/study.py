@@ -130,12 +130,10 @@ def chosen_interval(
 
 
 def chosen_region(dataset: Dataset, name: str | None) -> str:
-    """By default, the one with the most cases."""
-    return (
-        dataset.region(name).region
-        if name
-        else max(dataset.regions, key=lambda each: np.nansum(dataset.regions[each].cases))
-    )
+    """By default, the one with the most cases in its last 14 reports."""
+    if name:
+        return dataset.region(name).region
+    return max(dataset.regions, key=lambda each: np.nansum(dataset.regions[each].cases[-14:]))
 
 
 def estimate_or_reason(

@@ -234,7 +234,7 @@ class Figure:
             "height": self.height,
             "margin": {"l": 56, "r": 14, "t": 30, "b": 30},
             "font": {
-                "family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif",
+                "family": "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif",
                 "size": 12.5,
                 "color": INK,
             },
@@ -263,7 +263,7 @@ class Figure:
                 "showline": True,
                 "ticks": "outside",
                 "tickcolor": GRID,
-                "title": {"text": x_title, "standoff": 6},
+                "title": {"text": x_title, "standoff": 6, "font": {"size": 12.5}},
             },
         }
         if self._over_time and self.dated:
@@ -285,7 +285,11 @@ class Figure:
             layout[_axis(index).replace("y", "yaxis")] = (
                 axis
                 | scale
-                | {"domain": domain, "fixedrange": True, "title": {"text": label(panel.title), "standoff": 8}}
+                | {
+                    "domain": domain,
+                    "fixedrange": True,
+                    "title": {"text": label(panel.title), "standoff": 8, "font": {"size": 12.5}},
+                }
             )
         for key, value in self.layout.items():
             layout[key] = layout.get(key, {}) | value if isinstance(value, dict) else value

@@ -15,7 +15,7 @@ class Sample:
 
 SIMULATED_CREDIT = "Simulated by rtscope. These are not real cases."
 
-DEFAULT_SAMPLE = "sars-2003"
+DEFAULT_SAMPLE = "flu-1918"
 SAMPLES = {
     "sars-2003": Sample("SARS, Hong Kong 2003", "Cori et al. (2009), PLoS Comput Biol 5: e1000471", "sars"),
     "flu-1918": Sample(
