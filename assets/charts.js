@@ -25,7 +25,8 @@
     const figure = panel ? onePanel(whole, Number(panel)) : whole;
     const text = (selector, within) => (within.querySelector(selector)?.textContent ?? "").replaceAll("&", "&amp;").replaceAll("<", "&lt;");
     figure.layout.title = { text: text("h2", card), subtitle: { text: text(".basis", document) }, x: 0.01, y: 1, yanchor: "top", pad: { t: 16 } };
-    figure.layout.margin.t = 110;
+    Object.assign(figure.layout.margin, { t: 110, b: 40 });
+    figure.layout.showlegend = true;
     const size = { width: 1100, height: (panel ? 380 : figure.layout.height) + 110, scale: image === "png" ? 2 : 1 };
     rtscope.save(await Plotly.toImage(figure, { format: image, ...size }), `rtscope-${chart}${panel ? `-${Number(panel) + 1}` : ""}.${image}`);
   };

@@ -22,9 +22,10 @@ from components.blocks import (
     Working,
 )
 from components.controls import button, buttons, data, dot
+from components.figures.palette import BLACK
 
 TONES = {1: "rising", -1: "falling", 0: "unsure"}
-_CONFIG = {
+_CONFIG: Any = {
     "displayModeBar": False,
     "showTips": False,
     "doubleClick": "reset+autosize",
@@ -83,26 +84,9 @@ def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: st
             case Answer():
                 parts.append(_answer(block))
             case Chart():
-                graph = dcc.Graph(
-                    id=f"chart-{block.name}",
-                    figure=block.figure.to_json(revision),
-                    config=_CONFIG,
-                    style={"height": block.figure.height},
-                )  # type: ignore[arg-type]
-                body = html.Div(
-                    graph,
-                    role="img",
-                    **data(aria_label=f"Chart: {block.title}. Its numbers can be downloaded as CSV."),
-                )
+                tools = _chart_tools(block, csv_link)
                 parts.append(
-                    _card(
-                        block.name,
-                        block.title,
-                        _chart_tools(block, csv_link),
-                        body,
-                        block.caption,
-                        block.half,
-                    )
+                    _card(block.name, block.title, tools, _chart(block, revision), block.caption, block.half)
                 )
             case Table():
                 tools = [
@@ -145,7 +129,9 @@ def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: st
             case Tabs():
                 parts.append(
                     html.Div(
-                        [button(each, "tab") for each in block.actions], className="tabs", id="block-tabs"
+                        [button(each, "view-tab") for each in block.actions],
+                        className="view-tabs",
+                        id="block-tabs",
                     )
                 )
             case Working():
@@ -199,6 +185,21 @@ def _csv(name: str, title: str, csv_link: Callable[[str], str]) -> Component:
         className="tool",
         **data(aria_label=f"Download {title} as CSV"),
     )
+
+
+def _chart(block: Chart, revision: str) -> Component:
+    figure = block.figure.to_json(revision)
+    # Plotly's legend eats into the plot and wraps badly, so the page has its own. Images keep Plotly's.
+    figure["layout"] |= {"showlegend": False, "margin": figure["layout"]["margin"] | {"t": 8}}
+    graph = dcc.Graph(
+        id=f"chart-{block.name}", figure=figure, config=_CONFIG, style={"height": block.figure.height}
+    )
+    described = data(aria_label=f"Chart: {block.title}. Its numbers can be downloaded as CSV.")
+    key = [
+        html.Li(name, className=kind, style={"--colour": "var(--ink)" if colour == BLACK else colour})
+        for name, kind, colour in block.figure.key()
+    ]
+    return html.Div([html.Ul(key, className="key"), html.Div(graph, role="img", **described)])
 
 
 def _chart_tools(block: Chart, csv_link: Callable[[str], str]) -> list[Component]:

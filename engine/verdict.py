@@ -11,7 +11,7 @@ from engine.incidence import NOMINAL_START
 from engine.renewal import growth_from_r
 from engine.serial_interval import SerialInterval
 
-_PROBABLY = 0.9
+_PROBABLY = 0.85
 _STEADY = (0.9, 1.1)
 
 

@@ -115,7 +115,6 @@ def _overview(visit: Visit) -> Iterator[Block]:
         ranked({name: (found[name].r, found[name].lower, found[name].upper) for name in top}, method),
         cut,
         lambda: numbers,
-        half=True,
     )
     largest = (
         sorted(found, key=lambda name: -np.nansum(counts[name].cases))[:_MOST_DRAWN]
@@ -132,7 +131,7 @@ def _overview(visit: Visit) -> Iterator[Block]:
         f"The {len(largest)} regions with most cases. " * (len(largest) < len(found))
         + "Blank days rest on too little data."
     )
-    yield Chart("heat", "R over time", figure, caption, lambda: _courses(found), half=True)
+    yield Chart("heat", "R over time", figure, caption, lambda: _courses(found))
     yield visit.provenance(study.interval.notes, visit.command("estimate", region=None))
 
 

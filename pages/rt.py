@@ -14,7 +14,7 @@ from components.figures.counts import weekday_names
 from components.figures.estimates import draw_r, r_and_cases
 from components.figures.figure import Figure
 from components.figures.forecasts import draw_fan
-from components.figures.palette import RED, VIOLET, method_colour
+from components.figures.palette import BLACK, VIOLET, method_colour
 from components.wording import chance
 from engine.analysis import method_names
 from engine.errors import InputError
@@ -147,7 +147,7 @@ def _draw_then(visit: Visit, view: View, figure: Figure) -> list[str]:
         estimate = past.estimate(visit.analysis.methods[0], visit.study.region)
     except InputError as error:
         raise InputError(f"There is no earlier estimate to draw. {error}", "then") from None
-    draw_r(figure, estimate, f"As seen on {day_name(estimate.dates[-1], visit.dated)}", RED)
+    draw_r(figure, estimate, f"As seen on {day_name(estimate.dates[-1], visit.dated)}", BLACK)
     words = describe(estimate, past.interval, visit.dated)
     return [f"With only the data known then: {words.value} {words.trend}."]
 

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 
 from components.blocks import Answer, Block, Chart, Message, Table
 from components.controls import Form, fold, hint, row, section
-from components.figures.scenarios import PLAN_COLOURS, TITLES, overflow_histogram, quantity_figure
-from components.wording import chance, count_range
+from components.figures.scenarios import PLAN_COLOURS, TITLES, axis_top, overflow_histogram, quantity_figure
+from components.wording import chance, count, count_range
 from engine.forecasting.result import MEDIAN
 from engine.options import Options, setting
 from engine.regions.hierarchy import fit_hierarchy
@@ -29,7 +29,12 @@ _CONDITIONAL = "Scenarios are conditional, not predictions: each holds today's t
 
 @dataclass(frozen=True)
 class View(Options):
-    log: bool = setting(False, "Log scale", "Shows small and large outcomes together.")
+    scale: str = setting(
+        "plans",
+        "Scale of the charts",
+        "“No change” often dwarfs the plans.",
+        choices={"plans": "Fit the plans", "all": "Fit everything", "log": "Logarithmic"},
+    )
 
 
 def has_population(visit: Visit) -> bool:
@@ -97,7 +102,7 @@ def controls(visit: Visit, form: Form) -> list[Component | None]:
                 "The hierarchical R is an average over the last weeks.",
                 unchanged=LATEST,
             ),
-            form.option("", View, "log"),
+            form.option("", View, "scale"),
             *form.options("scenario.", ScenarioOptions, skip=("population",)),
             fold(
                 "Hospital rates",
@@ -149,7 +154,8 @@ def results(visit: Visit) -> Iterator[Block]:
         yield Chart(
             name,
             title,
-            quantity_figure(scenarios, name, colours, raw.dated, view.log),
+            quantity_figure(scenarios, name, colours, raw.dated, view.scale),
+            _off_the_chart(scenarios, name, view.scale),
             table=partial(scenarios.table, (name,)),
             half=True,
         )
@@ -169,11 +175,11 @@ def results(visit: Visit) -> Iterator[Block]:
 def _answer(visit: Visit, scenarios: Scenarios, warnings: tuple[str, ...]) -> Answer:
     unchanged, (likely, surely) = scenarios.outcomes[0], scenarios.needed_cut
     when = (
-        f", most likely around {_overflow_day(scenarios, unchanged, visit.dated)}"
+        f", around {_overflow_day(scenarios, unchanged, visit.dated)}"
         if unchanged.overflow_chance >= 0.05
         else ""
     )
-    headline = f"With no change, the chance that beds overflow is {chance(unchanged.overflow_chance)}{when}."
+    headline = f"With no change, the chance of overflow is {chance(unchanged.overflow_chance)}{when}."
     start = f"R starts at {with_band(*scenarios.starting_r[[1, 0, 2]])}."
     if likely:
         needed = f"The smallest cut in contacts that brings it under 1 is {likely}%, or {surely}% to be sure."
@@ -198,11 +204,20 @@ def _answer(visit: Visit, scenarios: Scenarios, warnings: tuple[str, ...]) -> An
     )
 
 
+def _off_the_chart(scenarios: Scenarios, quantity: str, scale: str) -> str:
+    highest = scenarios.outcomes[0].bands[quantity][MEDIAN].max()
+    leaves = scale != "log" and highest > axis_top(scenarios, quantity, scale)
+    return f"“No change” leaves the chart and reaches {count(highest)}." * bool(leaves)
+
+
 def _overflow_day(scenarios: Scenarios, outcome: Outcome, dated: bool) -> str:
     return day_name(scenarios.dates[int(np.median(outcome.overflow_days)) - 1], dated)
 
 
 def _comparison(scenarios: Scenarios, colours: list[str], dated: bool) -> Table:
+    def stacked(quantiles: np.ndarray) -> str:
+        return count_range(*quantiles[[MEDIAN, 0, -1]]).replace(" (", "\n(")
+
     def peak(outcome: Outcome, name: str) -> str:
         day = outcome.peak_days[name]
         when = (
@@ -210,7 +225,7 @@ def _comparison(scenarios: Scenarios, colours: list[str], dated: bool) -> Table:
             if day == len(scenarios.dates) - 1
             else day_name(scenarios.dates[day], dated)
         )
-        return f"{count_range(*outcome.peaks[name][[MEDIAN, 0, -1]])}\n{when}"
+        return f"{stacked(outcome.peaks[name])}\n{when}"
 
     def overflow(outcome: Outcome) -> str:
         timed = outcome.overflow_chance >= 0.01
@@ -225,7 +240,7 @@ def _comparison(scenarios: Scenarios, colours: list[str], dated: bool) -> Table:
             peak(each, "icu"),
             peak(each, "ward"),
             peak(each, "cases"),
-            count_range(*each.bands["deaths"][[MEDIAN, 0, -1], -1]),
+            stacked(each.bands["deaths"][:, -1]),
             f"{each.restricted_days:.0f}",
         )
         for each in scenarios.outcomes
@@ -255,5 +270,5 @@ PAGE = Page(
     "What if we act, and when do the hospitals fill?",
     controls,
     results,
-    ("plan*", "scenario.*", "hospital.*", "log"),
+    ("plan*", "scenario.*", "hospital.*", "scale"),
 )

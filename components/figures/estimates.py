@@ -126,7 +126,7 @@ def r_and_cases(
     incidence: Incidence, estimates: Sequence[Estimate], since: date | None, log: bool, offset: int
 ) -> Figure:
     """The first estimate is drawn in full. `offset` moves EpiEstim's curve back, as ipol.im/ern does."""
-    figure = Figure(r_panel(estimates), cases_panel(incidence, log), height=470, dated=incidence.dated)
+    figure = Figure(r_panel(estimates), cases_panel(incidence, log), height=450, dated=incidence.dated)
     figure.level(1)
     main = estimates[0]
     for each in estimates:

@@ -218,6 +218,19 @@ class Figure:
             else ((values - self._origin) // DAY + 1).tolist()
         )
 
+    def key(self) -> list[tuple[str, str, str]]:
+        """The legend's entries: a name, the kind of mark, and its colour."""
+        entries = []
+        for trace in (each for each in self.traces if each.get("showlegend")):
+            if "fillcolor" in trace or trace["type"] == "bar":
+                kind, colour = "area", trace.get("fillcolor") or trace["marker"]["color"]
+            elif "line" in trace:
+                kind, colour = f"line {trace['line']['dash']}-line", trace["line"]["color"]
+            else:
+                kind, colour = trace["marker"].get("symbol", "circle"), trace["marker"]["color"]
+            entries.append((html.unescape(trace["name"]), kind, colour))
+        return entries
+
     def table(self) -> pd.DataFrame:
         across = "date" if self._over_time else self.x_title.lower() or "x"
         frames = [
@@ -228,11 +241,17 @@ class Figure:
 
     def to_json(self, revision: str = "") -> dict[str, Any]:
         """A zoom survives redrawing for as long as `revision` stays the same."""
-        axis = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+        axis = {
+            "gridcolor": GRID,
+            "linecolor": GRID,
+            "zeroline": False,
+            "showline": False,
+            "automargin": True,
+        }
         x_title = self.x_title or ("Day" if self._over_time and not self.dated else "")
         layout: dict[str, Any] = {
             "height": self.height,
-            "margin": {"l": 56, "r": 14, "t": 30, "b": 30},
+            "margin": {"l": 56, "r": 14, "t": 30, "b": 8},
             "font": {
                 "family": "Inter, system-ui, 'Segoe UI', Helvetica, Arial, sans-serif",
                 "size": 12.5,
@@ -320,7 +339,7 @@ class Figure:
 
 def interval_rows(names: Sequence[str], x_title: str) -> Figure:
     """A figure with a row for each name, top to bottom, for `add_intervals`."""
-    figure = Figure(Panel(""), height=90 + 24 * max(len(names), 4), x_title=x_title)
+    figure = Figure(Panel(""), height=64 + 21 * max(len(names), 4), x_title=x_title)
     ticks = {
         "tickvals": list(range(len(names))),
         "ticktext": [label(name[:28]) for name in names],

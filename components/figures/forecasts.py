@@ -13,7 +13,7 @@ from engine.forecasting.result import MEDIAN, Forecast, week_totals
 from engine.forecasting.stable_period import StablePeriod
 from engine.incidence import Incidence
 
-_BANDS = (("95% prediction interval", 0, 0.13), ("80%", 1, 0.15), ("50%", 2, 0.22))
+_BANDS = (("95% prediction interval", 0, 0.12), ("80%", 1, 0.2), ("50%", 2, 0.3))
 
 
 def draw_fan(
@@ -74,7 +74,7 @@ def forecast_figure(
     figure = Figure(
         r_panel([recent], *(each.r[1:-1] for each, _ in forecasts), share=1),
         cases,
-        height=470,
+        height=450,
         dated=incidence.dated,
     )
     figure.level(1)

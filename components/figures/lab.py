@@ -7,7 +7,7 @@ import pandas as pd
 
 from components.figures.estimates import cases_panel, draw_r, draw_reports, r_panel
 from components.figures.figure import Figure, Panel
-from components.figures.palette import BLUE, GREY, ORANGE, RED, VIOLET
+from components.figures.palette import BLACK, BLUE, ORANGE, VIOLET
 from engine.arrays import Floats
 from engine.estimate import Estimate
 from engine.simulation.aggregation_study import Aggregation
@@ -21,16 +21,16 @@ def against_truth(experiment: Experiment, curves: Sequence[tuple[str, str, Estim
     figure = Figure(
         r_panel([each for _, _, each in curves], *truths, share=2),
         cases_panel(incidence),
-        height=410,
+        height=390,
         dated=False,
         origin=incidence.first_day,
     )
     figure.level(1)
     for name, colour, each in curves:
         draw_r(figure, each, name, colour)
-    figure.line(incidence.dates, experiment.truth, "True effective R", RED, dash="dash", width=2.4)
+    figure.line(incidence.dates, experiment.truth, "True effective R", BLACK, dash="dash", width=2.4)
     if experiment.basic is not None:
-        figure.line(incidence.dates, experiment.basic, "True basic R", GREY, dash="dashdot")
+        figure.line(incidence.dates, experiment.basic, "True basic R", BLACK, dash="dot")
     draw_reports(figure, incidence, 1, name="Simulated reports")
     return figure
 

@@ -13,6 +13,8 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, VIOLET, OLIVE = SERIES = (
     "#a39a22",
 )
 GREY, INK, GRID = "#8b95a5", "#465063", "#e6e9ef"
+#: For a truth or a past view, which is no method. The dark theme turns it white.
+BLACK = "#18212f"
 #: For R under, at and over 1.
 DIVERGING = [[0, "#1d64b4"], [0.3, "#8fbbe6"], [0.5, "#eeeae4"], [0.7, "#f3b072"], [1, "#c2410c"]]
 

@@ -17,19 +17,28 @@ TITLES = {
 }
 
 
-def quantity_figure(
-    scenarios: Scenarios, quantity: str, colours: list[str], dated: bool, log: bool
-) -> Figure:
-    capacity = scenarios.capacity.get(quantity)
+def axis_top(scenarios: Scenarios, quantity: str, scale: str) -> float:
+    """On the `plans` scale, a runaway "no change" may leave the chart, so that the plans can be told apart."""
     fans = [outcome.bands[quantity] for outcome in scenarios.outcomes]
-    top = fan_range(np.zeros(1), fans)[1]
+    top, capacity = fan_range(np.zeros(1), fans)[1], scenarios.capacity.get(quantity, 0)
+    if scale == "plans" and len(fans) > 1:
+        focused = max(1.5 * fan_range(np.zeros(1), fans[1:])[1], 2.2 * capacity)
+        top = focused if top > 2 * focused else top
     # A capacity far above every path would flatten them all.
-    in_sight = capacity is not None and capacity < 20 * top
-    figure = Figure(
-        Panel(TITLES[quantity], range=(0, max(top, 1.2 * capacity if capacity and in_sight else 0)), log=log),
-        height=280,
-        dated=dated,
+    return max(top, 1.2 * capacity) if capacity < 20 * top else top
+
+
+def quantity_figure(
+    scenarios: Scenarios, quantity: str, colours: list[str], dated: bool, scale: str
+) -> Figure:
+    capacity, top, log = (
+        scenarios.capacity.get(quantity),
+        axis_top(scenarios, quantity, scale),
+        scale == "log",
     )
+    fans = [outcome.bands[quantity] for outcome in scenarios.outcomes]
+    in_sight = capacity is not None and (log or capacity < top)
+    figure = Figure(Panel(TITLES[quantity], range=(0, top), log=log), height=250, dated=dated)
     for outcome, fan, colour in zip(scenarios.outcomes, fans, colours, strict=True):
         draw_fan(
             figure,

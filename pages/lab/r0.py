@@ -40,16 +40,16 @@ def results(visit: Visit) -> Iterator[Block]:
         warnings=undefined,
     )
     estimates = (
-        ("r0", "R̂₀", run.r0, study.r0),
-        ("contagion", "Contagion â", run.contagion, study.contagion),
-        ("recovery", "Recovery ĉ", run.recovery, study.recovery),
+        ("r0", "Estimated R₀", run.r0, study.r0),
+        ("contagion", "Estimated contagion a", run.contagion, study.contagion),
+        ("recovery", "Estimated recovery c", run.recovery, study.recovery),
     )
     rows = []
     for name, label, values, truth in estimates:
         known = values[np.isfinite(values)]
         yield Chart(
             name,
-            f"Estimates of {label}",
+            label,
             histogram(known, truth, label, 280 if name == "r0" else 220),
             half=name != "r0",
         )

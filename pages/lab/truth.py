@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from components.blocks import Action, Answer, Block, Chart, Message, Table
 from components.controls import Form, section
 from components.figures.lab import against_truth
-from components.figures.palette import PINK, method_colour
+from components.figures.palette import GREY, method_colour
 from engine.errors import InputError
 from engine.estimate import Quantity
 from engine.estimators.registry import METHODS, method_named
@@ -119,7 +119,7 @@ def results(visit: Visit) -> Iterator[Block]:
     wanted = [(method_named(name).label, method_colour(name), name, interval) for name in _methods(visit)]
     if choice.world == "sir" and "cori" in _methods(visit):
         wanted.append(
-            ("EpiEstim, true interval", PINK, "cori", sir_interval(visit.options(SirDesign, "model.")))
+            ("EpiEstim, true interval", GREY, "cori", sir_interval(visit.options(SirDesign, "model.")))
         )
     curves, rows, problems = [], [], []
     for label, colour, name, given in wanted:
