@@ -57,8 +57,8 @@ def interval(arguments: argparse.Namespace) -> None:
     output = Output()
     output.note(result.notes)
     output.note(
-        f"{fit.family}: mean {fit.mean:.2f} ({fit.mean_range[0]:.2f} to {fit.mean_range[1]:.2f}), sd {fit.sd:.2f}"
-        + ("" if fit.aic is None else f", AIC {fit.aic:.1f}")
+        f"{fit.family}: mean {fit.mean:.2f} ({fit.mean_range[0]:.2f} to {fit.mean_range[1]:.2f}), sd "
+        f"{fit.sd:.2f}" + ("" if fit.aic is None else f", AIC {fit.aic:.1f}")
         for fit in fits
     )
     output.note([f"Mean {result.mean:.2f} days, sd {result.sd:.2f}."])

@@ -232,8 +232,9 @@ class Form:
     def _bound(
         self, name: str, text: str, control: Component, help: str, binding: dict[str, Any]
     ) -> Component:
-        """A binding may say: `unchanged`, the text that is left out of the URL; `clears`, parameters that a change
-        removes; `redraw`, that other controls depend on it; `parameter` and `template`, that it is part of another.
+        """A binding may say: `unchanged`, the text that is left out of the URL; `clears`, parameters that a
+        change removes; `redraw`, that other controls depend on it; `parameter` and `template`, that it is
+        part of another.
         """
         self.bindings[name] = {"text": text, "unchanged": ""} | binding
         parts: Sequence[Component | None] = (

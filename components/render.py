@@ -152,12 +152,12 @@ def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: st
 
 
 def _answer(block: Answer) -> Component:
-    verdict = (
+    verdict: list[Any] = (
         [" ", html.Span(f"{block.verdict}.", className=f"verdict {TONES[block.direction]}")]
         if block.verdict
         else []
     )
-    lines = [
+    lines: list[Any] = [
         html.P(block.basis, className="basis") if block.basis else None,
         html.P([block.headline, *verdict], className="headline"),
         html.P(block.detail, className="detail") if block.detail else None,

@@ -1,4 +1,6 @@
-"""What every page stands in: the document, the navigation, and the places for the bar, controls and results."""
+"""What every page stands in: the document, the navigation, and the places for the bar, controls
+and results.
+"""
 
 from collections.abc import Sequence
 

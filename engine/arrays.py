@@ -1,12 +1,13 @@
 """Array types shared by the engine."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
@@ -31,6 +32,10 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
 
 def day_range(first: np.datetime64, days: int) -> Dates:
     return first + np.arange(days) * DAY
+
+
+def as_date(day: np.datetime64) -> date:
+    return date.fromisoformat(str(day))
 
 
 def weekday_of(dates: Dates) -> Ints:

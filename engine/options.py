@@ -121,7 +121,7 @@ class Options:
 
     @classmethod
     def settings(cls) -> Sequence[Setting]:
-        return _settings_of(cls)
+        return _settings_of(cls)  # type: ignore[arg-type]
 
     @classmethod
     def from_text(cls, values: Mapping[str, str], prefix: str = "") -> Self:

@@ -22,7 +22,9 @@ def infectiousness(cases: Floats, weights: Floats, first_day: int = 1) -> Floats
 
 
 def past_cases(cases: Floats, lags: int) -> Floats:
-    """Row t holds the cases of 1, 2, …, `lags` days before t, so that a product with many intervals gives each one's Λ."""
+    """Row t holds the cases of 1, 2, …, `lags` days before t, so that a product with many
+    intervals gives each one's Λ.
+    """
     padded = np.pad(cases, (lags, 0))[:-1]
     return np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1])
 

@@ -1,4 +1,6 @@
-"""The two callbacks behind every page: one draws its controls and one its results, both from the URL alone."""
+"""The two callbacks behind every page: one draws its controls and one its results, both from the
+URL alone.
+"""
 
 import logging
 from typing import Any
@@ -35,7 +37,12 @@ def page_blocks(page: Page, visit: Visit) -> list[Block]:
             error.setting is None and visit.attempt(lambda: visit.reading.dataset) is None
         )
         more = [Action("See how the file was read", page="data")] * elsewhere
-        if error.setting in visit.parameters and not error.choices and not error.setting.startswith("plan"):
+        if (
+            error.setting
+            and error.setting in visit.parameters
+            and not error.choices
+            and not error.setting.startswith("plan")
+        ):
             more.append(
                 Action(
                     "Back to the first sample" if error.setting == "data" else "Undo this setting",
@@ -55,7 +62,8 @@ def page_blocks(page: Page, visit: Visit) -> list[Block]:
         log.exception("The page %r failed.", page.route)
         blocks.append(
             Message(
-                "rtscope failed on these settings, and the server's log has the cause. Your data are safe: go back, or change a setting.",
+                "rtscope failed on these settings, and the server's log has the cause. Your data are safe: "
+                "go back, or change a setting.",
                 "error",
             )
         )

@@ -147,7 +147,8 @@ def _uploads(visit: Visit) -> Component | None:
         for reference, name in mine.items()
     ]
     kept = hint(
-        f"Listed in this browser only, and kept for {visit.backend.settings.upload_days:g} days after their last use."
+        f"Listed in this browser only, and kept for {visit.backend.settings.upload_days:g} days after their "
+        "last use."
     )
     return fold(f"Your uploads ({len(mine)})", *rows, kept) if mine else None
 
@@ -168,7 +169,10 @@ def results(visit: Visit) -> Iterator[Block]:
     span = (
         f"{day_name(incidence.first_day, incidence.dated)} to {day_name(incidence.last_day, incidence.dated)}"
     )
-    headline = f"{_PERIOD_WORDS[reading.choices['period']]} counts{f' for {regions:,} regions' * (regions > 1)}, {span}."
+    headline = (
+        f"{_PERIOD_WORDS[reading.choices['period']]} counts{f' for {regions:,} regions' * (regions > 1)}, "
+        f"{span}."
+    )
     yield Answer(headline, detail=" ".join(study.dataset.notes), basis=visit.basis())
     faults = {
         "Days without a report": quality.gaps,

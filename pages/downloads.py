@@ -38,13 +38,14 @@ def downloads(backend: Backend) -> Blueprint:
         for block in page.results(visit()):
             if (table := numbers_of(block, name)) is not None:
                 text = to_csv(table)
-                # Excel needs the mark to see UTF-8, but it trips plain readers, so it is there only when needed.
+                # Excel needs the mark to see UTF-8, but it trips plain readers, so it is there only when
+                # needed.
                 return _attachment(
                     text.encode("ascii" if text.isascii() else "utf-8-sig"),
                     f"{name}-{request.args.get('region', '')}",
                     "csv",
                 )
-        abort(404)
+        return abort(404)
 
     @routes.get("/template/<name>")
     def template(name: str) -> Response:

@@ -34,10 +34,12 @@ def results(visit: Visit) -> Iterator[Block]:
     study, method = visit.study, visit.analysis.methods[0]
     raw, filtered = study.raw(), study.counts()
     before, after = visit.changed({"filter.*": None}).study.estimate(method), study.estimate(method)
-    total, change = np.nansum(raw.cases), np.nansum(filtered.cases) - np.nansum(raw.cases)
+    total = float(np.nansum(raw.cases))
+    change = float(np.nansum(filtered.cases)) - total
     active = visit.analysis.filters != Filters()
     advice = (
-        "The Bayesian method models reporting noise itself and is best left unfiltered. Filters help the other methods."
+        "The Bayesian method models reporting noise itself and is best left unfiltered. Filters help the "
+        "other methods."
         if method == "bayes"
         else "Turn one on to see what it changes."
     )
@@ -66,11 +68,15 @@ def results(visit: Visit) -> Iterator[Block]:
         ],
     )
     if pattern := weekday_pattern(spread_silent_days(raw) if visit.analysis.filters.spread else raw):
-        caption = f"From the last eight weeks. Above 1, that weekday is under-reported. Using them leaves {pattern.efficiency:.0%} of the day-to-day error (RMSE)."
+        caption = (
+            "From the last eight weeks. Above 1, that weekday is under-reported. Using them leaves "
+            f"{pattern.efficiency:.0%} of the day-to-day error (RMSE)."
+        )
         yield Chart("weekdays", "Weekday factors", weekday_factors(pattern.factors, raw.dated), caption)
     else:
         yield Message(
-            "There are no weekday factors: they need three weeks of daily counts, with cases on every weekday. If some weekdays are silent, spread them."
+            "There are no weekday factors: they need three weeks of daily counts, with cases on every "
+            "weekday. If some weekdays are silent, spread them."
         )
     yield visit.provenance(after.notes, visit.command("estimate"))
 

@@ -30,7 +30,9 @@ from pages.shared_controls import filter_fold
 
 _COLOURS = (VIOLET, ORANGE, GREEN, PINK)
 _MEANINGS = {
-    "automatic": "R drifts back towards 1 and may be knocked either way. The best guess when nothing is planned.",
+    "automatic": (
+        "R drifts back towards 1 and may be knocked either way. The best guess when nothing is planned."
+    ),
     "oscillator": "R goes on swinging as in the last two weeks.",
     "target": "R moves smoothly to a value that you choose.",
     "constant": "R stays at its mean over a stable period.",
@@ -114,7 +116,10 @@ def results(visit: Visit) -> Iterator[Block]:
     if options.model == "constant":
         period = stable_period(study.counts(), study.interval, options.stable_from, options.stable_until)
         span = f"{day_name(period.dates[0], raw.dated)} to {day_name(period.dates[-1], raw.dated)}"
-        test = f"KPSS is {period.kpss:.2f}; above {KPSS_CRITICAL}, R was not stable. Bars past the dashed lines are more than noise; one at 7 days is the weekday pattern."
+        test = (
+            f"KPSS is {period.kpss:.2f}; above {KPSS_CRITICAL}, R was not stable. Bars past the dashed "
+            "lines are more than noise; one at 7 days is the weekday pattern."
+        )
         yield Chart(
             "acf",
             f"Was R stable? Its mean was {period.mean:.2f} from {span}",
@@ -198,7 +203,10 @@ def _track_record(visit: Visit, options: ForecastOptions) -> Iterator[Block]:
         )
         for model, error, wis, covered, weeks in summary.itertuples(index=False)
     ]
-    caption = "On log(1 + weekly cases), so an error of 0.2 is about 20%. The weighted interval score (WIS) also punishes a wrong band. Lower is better; coverage should be near 95%."
+    caption = (
+        "On log(1 + weekly cases), so an error of 0.2 is about 20%. The weighted interval score (WIS) also "
+        "punishes a wrong band. Lower is better; coverage should be near 95%."
+    )
     yield Table(
         "scores",
         "Scores, best first",

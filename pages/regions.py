@@ -85,11 +85,15 @@ def _overview(visit: Visit) -> Iterator[Block]:
     growing, shrinking = ([name for name in solid if found[name].direction == side] for side in (1, -1))
     worst = max(growing, key=lambda name: found[name].lower, default=None)
     surest = (
-        f"Growth is clearest in {worst}, where R is {with_band(found[worst].r, found[worst].lower, found[worst].upper)}. "
+        f"Growth is clearest in {worst}, where R is "
+        f"{with_band(found[worst].r, found[worst].lower, found[worst].upper)}. "
         if worst
         else ""
     )
-    rest = f"{len(shrinking):,} point to decline, {len(solid) - len(growing) - len(shrinking):,} are steady or unclear, and {len(outcomes) - len(solid):,} have too little data."
+    rest = (
+        f"{len(shrinking):,} point to decline, {len(solid) - len(growing) - len(shrinking):,} are steady or "
+        f"unclear, and {len(outcomes) - len(solid):,} have too little data."
+    )
     yield Answer(
         f"{len(growing):,} of {len(outcomes):,} regions point to growth.",
         detail=surest + rest,
@@ -180,11 +184,16 @@ def _hierarchy(visit: Visit) -> Iterator[Block]:
     names = sorted(by_size[:_MOST_DRAWN], key=lambda name: -r[name][2])
     low, high = min(r, key=lambda name: r[name][2]), max(r, key=lambda name: r[name][2])
     narrow = (
-        "The spatial model assumes Poisson counts. On noisy reports its intervals are too narrow: see the hold-out check.",
+        "The spatial model assumes Poisson counts. On noisy reports its intervals are too narrow: see the "
+        "hold-out check.",
     ) * (options.model == "spatial")
     yield Answer(
-        f"Over the last {options.window} days, R ran from {r[low][2]:.2f} in {low} to {r[high][2]:.2f} in {high}.",
-        detail=f"One pooled R for all would be {fitted.pooled[2]:.2f}. These are averages over the window, not today's values.",
+        f"Over the last {options.window} days, R ran from {r[low][2]:.2f} in {low} to {r[high][2]:.2f} in "
+        f"{high}.",
+        detail=(
+            f"One pooled R for all would be {fitted.pooled[2]:.2f}. These are averages over the window, not "
+            "today's values."
+        ),
         basis=visit.basis(
             "Donnat and Holmes's model", f"Interval: {visit.study.interval.name}", regional=False
         ),
@@ -220,7 +229,10 @@ def _hierarchy(visit: Visit) -> Iterator[Block]:
         (name, count(length), f"{coverage:.0%}", count(error))
         for name, length, coverage, error in scores.itertuples(index=False)
     ]
-    caption = "Fitted without the last five days, and scored on them. Coverage should be near 95%; length and error are in cases a day."
+    caption = (
+        "Fitted without the last five days, and scored on them. Coverage should be near 95%; length and "
+        "error are in cases a day."
+    )
     yield Table(
         "holdout",
         "Five-day hold-out check",

@@ -34,7 +34,10 @@ _FORECASTS = {
     "published-oscillator": "Damped oscillator (Alvarez)",
     "published-target": "Target R (Alvarez)",
 }
-_WHY_CASE_R_LEADS = "Case R counts the infections that a day's cases will go on to cause, so it turns about one serial interval before instantaneous R."
+_WHY_CASE_R_LEADS = (
+    "Case R counts the infections that a day's cases will go on to cause, so it turns about one serial "
+    "interval before instantaneous R."
+)
 
 
 @dataclass(frozen=True)
@@ -227,7 +230,8 @@ def _shift_suggestion(estimates: list[Estimate], offset: int) -> Iterator[Block]
             round(shift) != offset
         )
         yield Message(
-            f"EpiEstim matches the variational curve best when drawn {shift:.1f} days earlier (RMSE {error:.3f}).",
+            f"EpiEstim matches the variational curve best when drawn {shift:.1f} days earlier (RMSE "
+            f"{error:.3f}).",
             actions=apply,
         )
 
@@ -244,7 +248,10 @@ def _fit_details(estimates: list[Estimate], dated: bool) -> Iterator[Block]:
             (METHODS[each.method].label, *(f"{factor:.3f}" for factor in each.weekday_factors or ()))
             for each in weekly
         ]
-        caption = "What a recent report is multiplied by to undo the weekly pattern. Above 1, that weekday is under-reported."
+        caption = (
+            "What a recent report is multiplied by to undo the weekly pattern. Above 1, that weekday is "
+            "under-reported."
+        )
         yield Table(
             "weekdays",
             "Weekday factors",

@@ -24,7 +24,10 @@ from pages.page import Page, Visit, sample_notice
 from pages.plan_editor import plan_controls, plans_in
 
 _SAMPLE = "simulated-regions"
-_CONDITIONAL = "Scenarios are conditional, not predictions: each holds today's transmission fixed but for its plan and for growing immunity."
+_CONDITIONAL = (
+    "Scenarios are conditional, not predictions: each holds today's transmission fixed but for its plan "
+    "and for growing immunity."
+)
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,8 @@ def controls(visit: Visit, form: Form) -> list[Component | None]:
             fold(
                 "Hospital rates",
                 hint(
-                    "The defaults are COVID-19 values of March 2020, with France's age mix. All are per cent of reported cases."
+                    "The defaults are COVID-19 values of March 2020, with France's age mix. All are per "
+                    "cent of reported cases."
                 ),
                 *_rates(form),
             ),
@@ -164,9 +168,14 @@ def results(visit: Visit) -> Iterator[Block]:
     if any(each.overflow_days.size for each in scenarios.outcomes):
         yield Chart("overflow", "When the beds first overflow", overflow_histogram(scenarios, colours))
     notes = [
-        f"Population {scenarios.population:,.0f}, with {scenarios.capacity['ward']:,.0f} ward and {scenarios.capacity['icu']:,.0f} intensive-care beds. {options.reported:g}% of infections are reported.",
-        f"Of reported cases, {hospital.rate('admitted'):.1%} are admitted, {hospital.rate('icu'):.1%} need intensive care and {hospital.rate('deaths'):.1%} die. Patients from recent cases are in their beds at the start.",
-        f"Lines are medians of {options.paths:,} paths, and bands hold 95% of them. All plans share their random draws. For the command below, save the plans as plans.json.",
+        f"Population {scenarios.population:,.0f}, with {scenarios.capacity['ward']:,.0f} ward and "
+        f"{scenarios.capacity['icu']:,.0f} intensive-care beds. {options.reported:g}% of infections are "
+        "reported.",
+        f"Of reported cases, {hospital.rate('admitted'):.1%} are admitted, {hospital.rate('icu'):.1%} need "
+        f"intensive care and {hospital.rate('deaths'):.1%} die. Patients from recent cases are in their "
+        "beds at the start.",
+        f"Lines are medians of {options.paths:,} paths, and bands hold 95% of them. All plans share their "
+        "random draws. For the command below, save the plans as plans.json.",
     ]
     extra = ["--plan", "plans.json"] * bool(plans) + (["--r-from", source] if source else [])
     yield visit.provenance([*notes, *outset.estimate.notes], visit.command("scenario", *extra))

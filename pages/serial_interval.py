@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from dash.development.base_component import Component
 
@@ -76,7 +77,8 @@ def controls(visit: Visit, form: Form) -> list[Component | None]:
         fold(
             "Uncertainty",
             hint(
-                "Ranges in days, carried into the Bayesian and EpiEstim bands. Fitted pairs bring their own. An error is by default a quarter of its range."
+                "Ranges in days, carried into the Bayesian and EpiEstim bands. Fitted pairs bring their "
+                "own. An error is by default a quarter of its range."
             ),
             *(row(*uncertain[first : first + 2]) for first in (0, 2, 4)),
             opened=any(f"si.{each.name}" in visit.parameters for each in IntervalUncertainty.settings()),
@@ -92,7 +94,7 @@ def _family_controls(visit: Visit, form: Form) -> list[Component]:
         interval = visit.attempt(lambda: visit.interval) or named_interval("french")
         family, mean, sd = "", f"{interval.mean:.1f}", f"{interval.sd:.1f}"
     parts = form.over({"si-mean": mean, "si-sd": sd})
-    binding = {"parameter": "si", "redraw": True, "unchanged": None, "clears": ["si.family"]}
+    binding: dict[str, Any] = {"parameter": "si", "redraw": True, "unchanged": None, "clears": ["si.family"]}
     return [
         form.select(
             "si-family",
@@ -112,8 +114,9 @@ def _family_controls(visit: Visit, form: Form) -> list[Component]:
 
 
 def _file(visit: Visit) -> IntervalFile | None:
-    return visit.interval_file and visit.backend.cache.remember(
-        read_interval_file, visit.interval_file, visit.analysis.interval_file
+    file = visit.interval_file
+    return (
+        visit.backend.cache.remember(read_interval_file, file, visit.analysis.interval_file) if file else None
     )
 
 
@@ -129,7 +132,8 @@ def results(visit: Visit) -> Iterator[Block]:
         curves, failure = [], error
     latest = [each.r[each.latest] for _, _, each in curves]
     spread = (
-        f"Under the intervals compared here, the latest R runs from {min(latest):.2f} to {max(latest):.2f}. A longer interval moves R away from 1, but hardly ever across it."
+        f"Under the intervals compared here, the latest R runs from {min(latest):.2f} to {max(latest):.2f}. "
+        "A longer interval moves R away from 1, but hardly ever across it."
         if latest
         else ""
     )
@@ -208,7 +212,10 @@ def _fits(file: IntervalFile) -> Table:
         )
         for fit in file.fits
     ]
-    caption = "In brackets: 95% bootstrap intervals. A lower AIC is better, and a gap under 2 means little. Choose another under “Fit”."
+    caption = (
+        "In brackets: 95% bootstrap intervals. A lower AIC is better, and a gap under 2 means little. "
+        "Choose another under “Fit”."
+    )
     return Table(
         "fits",
         f"Fits to {len(file.pairs.onsets):,} pairs",

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.blocks import Action
-from components.controls import Form, button, dot, fold, hint, section
+from components.controls import Form, button, data, dot, fold, hint, section
 from components.figures.palette import method_colour
 from engine.analysis import method_names
 from engine.estimators.registry import DEFAULT_METHOD, METHODS
@@ -42,8 +42,8 @@ def method_chips(parameter: str, chosen: Sequence[str], offered: Sequence[str], 
         [html.P(title, className="label"), html.Div(chips, className="chips")],
         className="field",
         role="group",
-        **{"aria-label": title},
-    )  # type: ignore[arg-type]
+        **data(aria_label=title),
+    )
 
 
 def method_options(form: Form, name: str, *more: Component) -> Component | None:

@@ -37,7 +37,7 @@ def create_app(settings: Settings) -> dash.Dash:
     server.add_url_rule(f"{prefix}health", "health", lambda: "ok")
     app = dash.Dash(
         "rtscope",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="rtscope",
         update_title="",
         url_base_pathname=prefix,
@@ -52,7 +52,8 @@ def create_app(settings: Settings) -> dash.Dash:
 
     @server.after_request
     def guard(response: Response) -> Response:
-        # A link holds the ids of uploads, so it must not leave as a referrer, nor a result rest in a shared cache.
+        # A link holds the ids of uploads, so it must not leave as a referrer, nor a result rest in a
+        # shared cache.
         response.headers.update(
             {
                 "Content-Security-Policy": _POLICY,

@@ -88,7 +88,10 @@ def results(visit: Visit) -> Iterator[Block]:
         dated,
     )
     yield from visit.interval_caution()
-    caption = "Bands are 95% intervals, and dots are the reports. Past the last report, shares continue at the fitted advantage."
+    caption = (
+        "Bands are 95% intervals, and dots are the reports. Past the last report, shares continue at the "
+        "fitted advantage."
+    )
     yield Chart(
         "variants",
         "R and share by variant" if report.overall else "Share by variant",
@@ -98,7 +101,10 @@ def results(visit: Visit) -> Iterator[Block]:
     yield _table(report, dated)
     if report.by_variant and report.ignoring:
         aware, unaware = (count(each.weekly[MEDIAN, -1]) for each in (report.by_variant, report.ignoring))
-        caption = f"Both hold today's conditions. In week {len(report.by_variant.week_ends)}, summing over variants gives about {aware} cases, and ignoring them {unaware}. Bands hold 95% of paths."
+        caption = (
+            f"Both hold today's conditions. In week {len(report.by_variant.week_ends)}, summing over "
+            f"variants gives about {aware} cases, and ignoring them {unaware}. Bands hold 95% of paths."
+        )
         yield Chart(
             "variant-forecast", "What ignoring variants would miss", variant_forecasts(report, dated), caption
         )
@@ -133,12 +139,18 @@ def _answer(report: VariantReport, basis: str, dated: bool) -> Answer:
         (each for each in range(len(fit.names)) if each != fit.reference),
         key=lambda each: fit.advantage[each, 0],
     )
-    headline = f"“{fit.names[leader]}” is {with_band(*fit.advantage[leader])} times as transmissible as “{fit.names[fit.reference]}”."
+    headline = (
+        f"“{fit.names[leader]}” is {with_band(*fit.advantage[leader])} times as transmissible as "
+        f"“{fit.names[fit.reference]}”."
+    )
     half = report.passes_half(leader)[0]
     passes = (
         ""
         if half is None
-        else f"It {'passed' if half <= report.counts.ends[-1] else 'passes'} half of all cases around {day_name(half, dated)}. "
+        else (
+            f"It {'passed' if half <= report.counts.ends[-1] else 'passes'} half of all cases around "
+            f"{day_name(half, dated)}. "
+        )
     )
     overall = report.overall
     total = (

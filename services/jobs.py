@@ -69,7 +69,8 @@ class Jobs:
             )
             if attempt > _MOST_ATTEMPTS:
                 raise InputError(
-                    "The computation was stopped three times, or its result cannot be stored. Try again in a minute, or with less data."
+                    "The computation was stopped three times, or its result cannot be stored. Try again in "
+                    "a minute, or with less data."
                 )
             self._start(key, (function, arguments, cached), attempt)
         ends = time.monotonic() + wait

@@ -1,4 +1,6 @@
-"""National COVID-19 files, fetched only on request and only from configured addresses, and kept for offline use."""
+"""National COVID-19 files, fetched only on request and only from configured addresses, and kept
+for offline use.
+"""
 
 import secrets
 import time

@@ -1,4 +1,7 @@
-"""Celery, which carries the keys of jobs to workers on any machine. The jobs' data travel through the cache."""
+"""Celery, which carries the keys of jobs to workers on any machine.
+
+The jobs' data travel through the cache.
+"""
 
 import logging
 from collections.abc import Callable

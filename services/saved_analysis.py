@@ -1,4 +1,7 @@
-"""One file with an analysis's counts and settings, which reopens on any installation. See `docs/formats.md`."""
+"""One file with an analysis's counts and settings, which reopens on any installation.
+
+See `docs/formats.md`.
+"""
 
 import base64
 import json

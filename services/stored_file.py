@@ -31,5 +31,6 @@ def read_path(path: Path) -> bytes:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(
-            f"{path.name or path} cannot be opened: {(error.strerror or 'unknown cause').lower()}. Check its name."
+            f"{path.name or path} cannot be opened: {(error.strerror or 'unknown cause').lower()}. Check "
+            "its name."
         ) from None

@@ -52,9 +52,8 @@ def read_variant_file(
 def interval_for(
     analysis: Analysis, data: StoredFile, file: StoredFile | None, remember: Remember = compute
 ) -> SerialInterval:
-    return chosen_interval(
-        analysis, data.interval, file and remember(read_interval_file, file, analysis.interval_file).interval
-    )
+    from_file = remember(read_interval_file, file, analysis.interval_file).interval if file else None
+    return chosen_interval(analysis, data.interval, from_file)
 
 
 def _as_read_option(error: InputError) -> InputError:

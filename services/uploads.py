@@ -1,6 +1,7 @@
 """Uploads on disk, under ids that cannot be guessed. They are not cache: nothing evicts one to make room.
 
-Each is a folder `<id>/` with `content` and `about.json`: `{"version": 1, "name", "digest", "credit", "simulated", "interval"}`.
+Each is a folder `<id>/` with `content` and `about.json`: `{"version": 1, "name", "digest", "credit",
+"simulated", "interval"}`.
 """
 
 import contextlib
@@ -52,13 +53,15 @@ class Uploads:
         except OSError as error:
             shutil.rmtree(draft, ignore_errors=True)
             raise InputError(
-                f"The server could not store the file: {error.strerror}. Earlier uploads are safe. Try again later."
+                f"The server could not store the file: {error.strerror}. Earlier uploads are safe. Try "
+                "again later."
             ) from None
         return PREFIX + identifier
 
     def get(self, reference: str, setting: str = "data") -> StoredFile:
         gone = InputError(
-            f"This upload has expired or was removed. Uploads are kept for {self._days:g} days after their last use. "
+            f"This upload has expired or was removed. Uploads are kept for {self._days:g} days after their "
+            "last use. "
             "Upload the file again, or choose another.",
             setting,
         )

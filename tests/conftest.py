@@ -3,8 +3,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from services.cores import one_thread_algebra
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+one_thread_algebra()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -48,7 +48,7 @@ def before_and_after(
     draw_r(figure, before, "R before", GREY)
     draw_r(figure, after, "R after", colour)
     draw_reports(figure, raw, 1, since, "Cases before")
-    shown = filtered.ends >= np.datetime64(since or raw.first_day.item())
+    shown = filtered.ends >= (np.datetime64(since) if since else raw.first_day)
     figure.line(
         filtered.ends[shown],
         np.maximum(filtered.cases / filtered.periods, 0)[shown],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from engine.incidence import Incidence
 
 def r_panel(estimates: Sequence[Estimate], *others: Floats, share: float = 1.5, title: str = "R") -> Panel:
     """Scaled to the well-founded values, so that wild early ones do not flatten the rest."""
-    tops, bottoms = [1.15], [0.85]
+    tops: list[Any] = [1.15]
+    bottoms: list[Any] = [0.85]
     for each in estimates:
         solid = each.known & ~each.weak
         days = solid if solid.sum() >= 5 else each.known
@@ -47,7 +49,10 @@ def draw_r(
     shift: int = 0,
     dash: str = "solid",
 ) -> None:
-    """Days that rest on little data, or are incomplete, are dotted. A `full` drawing names its band and adds the 50% one."""
+    """Days that rest on little data, or are incomplete, are dotted.
+
+    A `full` drawing names its band and adds the 50% one.
+    """
     dates = estimate.dates - shift * DAY
     unsure = estimate.weak if estimate.incomplete is None else estimate.weak | estimate.incomplete
     # One day of overlap joins the two parts.
@@ -136,21 +141,14 @@ def r_and_cases(
     if main.incomplete is not None and main.incomplete[-1]:
         figure.shade(main.dates[max(int(np.argmax(main.incomplete)) - 1, 0)], main.dates[-1], "Not known yet")
     draw_reports(figure, incidence, 1, since)
-    if corrected := next(
-        (
-            each
-            for each in estimates
-            if each.corrected is not None and (each.fitted is not None or each is main)
-        ),
-        None,
-    ):
-        figure.line(
-            corrected.dates, corrected.corrected, "Corrected", method_colour(corrected.method), 1, width=1
-        )  # type: ignore[arg-type]
-    fits = [each for each in estimates if each.fitted is not None]
-    for each in fits:
-        name = "Fitted" if len(fits) == 1 else f"Fitted, {METHODS[each.method].label}"
-        figure.line(each.dates, each.fitted, name, method_colour(each.method), 1, legend=len(fits) == 1)  # type: ignore[arg-type]
+    fits = sum(each.fitted is not None for each in estimates)
+    for each in estimates:
+        colour = method_colour(each.method)
+        if each.corrected is not None and (each is main or each.fitted is not None):
+            figure.line(each.dates, each.corrected, "Corrected", colour, 1, width=1)
+        if each.fitted is not None:
+            name = "Fitted" if fits == 1 else f"Fitted, {METHODS[each.method].label}"
+            figure.line(each.dates, each.fitted, name, colour, 1, legend=fits == 1)
     if main.distrusted is not None:
         doubted = main.dates[main.distrusted]
         figure.points(

@@ -27,9 +27,11 @@ def interval_figure(interval: SerialInterval, file: IntervalFile | None) -> Figu
         return figure
     figure.bars(interval.days, interval.weights, interval.name, BLUE, opacity=0.7)
     if interval.draws is not None:
+        lower, upper = np.quantile(interval.draws, [0.025, 0.975], axis=0)
         figure.band(
             interval.days,
-            *np.quantile(interval.draws, [0.025, 0.975], axis=0),
+            lower,
+            upper,
             "95% of the plausible intervals",
             BLUE,
             legend=True,

@@ -18,7 +18,9 @@ TITLES = {
 
 
 def axis_top(scenarios: Scenarios, quantity: str, scale: str) -> float:
-    """On the `plans` scale, a runaway "no change" may leave the chart, so that the plans can be told apart."""
+    """On the `plans` scale, a runaway "no change" may leave the chart, so that the plans can be
+    told apart.
+    """
     fans = [outcome.bands[quantity] for outcome in scenarios.outcomes]
     top, capacity = fan_range(np.zeros(1), fans)[1], scenarios.capacity.get(quantity, 0)
     if scale == "plans" and len(fans) > 1:

@@ -58,7 +58,8 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: Autoregres
         incomplete=unreported_days(incidence, daily),
         notes=(
             *daily.notes,
-            f"The autoregression uses all days so far and no serial interval. It starts after {2 * order} days.",
+            f"The autoregression uses all days so far and no serial interval. It starts after {2 * order} "
+            "days.",
         ),
         warnings=("The autoregression is biased towards 1, and its band leaves that bias out.",),
     )

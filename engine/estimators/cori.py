@@ -96,7 +96,8 @@ def _mixture_quantiles(shape: Floats, rates: Floats) -> Floats:
 METHOD = Method(
     "cori",
     "EpiEstim (Cori)",
-    "The standard method: R over a sliding window. Late by half the window, and overconfident on noisy reports.",
+    "The standard method: R over a sliding window. Late by half the window, and overconfident on noisy "
+    "reports.",
     CoriOptions,
     estimate,
 )

@@ -1,4 +1,6 @@
-"""One R for each region over the last weeks, with the regions informing each other (Donnat and Holmes 2020)."""
+"""One R for each region over the last weeks, with the regions informing each other (Donnat and
+Holmes 2020).
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -36,7 +38,10 @@ def _as_estimate(name: str, region: RegionPosterior, notes: tuple[str, ...]) -> 
     expected = r * window.pressure
     dispersion = np.median((window.cases - expected) ** 2 / (expected + 1)) / 0.455
     too_narrow = np.isinf(region.daily_rate) and dispersion > 3
-    warning = f"The counts vary {dispersion:,.0f} times as much as the spatial model assumes, so its band is too narrow."
+    warning = (
+        f"The counts vary {dispersion:,.0f} times as much as the spatial model assumes, so its band is too "
+        "narrow."
+    )
     return Estimate(
         "hierarchical",
         name,

@@ -107,7 +107,8 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: SirOptions
         facts={"Share still susceptible": float(susceptible[-1] / population)},
         notes=(
             *daily.notes,
-            f"The SIR estimate uses {source}, not the serial interval, and needs infections and recoveries in its window.",
+            f"The SIR estimate uses {source}, not the serial interval, and needs infections and recoveries "
+            "in its window.",
         ),
         warnings=warnings,
     )
@@ -167,7 +168,9 @@ def _maximum_likelihood(
 
 
 def _conjugate(infections: Transitions, recoveries: Transitions | None, options: SirOptions) -> Transitions:
-    """Appendix 4: a and c are gamma, so R₀ is a multiple of an F variable, with mean (ν_a/λ_a)·λ_c/(ν_c − 1)."""
+    """Appendix 4: a and c are gamma, so R₀ is a multiple of an F variable, with mean
+    (ν_a/λ_a)·λ_c/(ν_c − 1).
+    """
 
     def posterior(events: Floats, trials: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         return options.prior_shape + events.sum(axis=1), options.prior_rate + np.sum(

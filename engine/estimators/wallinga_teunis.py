@@ -50,7 +50,8 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTe
     chance = np.minimum(
         infectors @ kernel * later(np.divide(1, pressure, np.zeros(days), where=pressure > 1e-200)), 1
     )
-    # The offspring are a sum of binomials. Their first three cumulants give the quantiles that EpiEstim samples.
+    # The offspring are a sum of binomials. Their first three cumulants give the quantiles that EpiEstim
+    # samples.
     assigned = later(daily.local) * chance
     offspring, variance = assigned.sum(axis=1), (assigned * (1 - chance)).sum(axis=1)
     skew = (

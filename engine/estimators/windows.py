@@ -42,7 +42,8 @@ def poisson_warnings(incidence: Incidence, daily: DailyCounts, window: int) -> t
     warnings = []
     if (cases := daily.local[-window:].sum()) < ENOUGH_CASES:
         warnings.append(
-            f"The last window holds {cases:.0f} cases, too few: it takes {ENOUGH_CASES}. Choose a longer window."
+            f"The last window holds {cases:.0f} cases, too few: it takes {ENOUGH_CASES}. Choose a longer "
+            "window."
         )
     recent = daily.cases[-_RECENT_DAYS:]
     if not incidence.is_daily:
@@ -52,7 +53,8 @@ def poisson_warnings(incidence: Incidence, daily: DailyCounts, window: int) -> t
         dispersion = np.mean(np.diff(2 * np.sqrt(recent + 3 / 8), 2) ** 2) / 6
         if dispersion > 3:
             warnings.append(
-                f"Recent counts vary {dispersion:,.0f} times as much as this method assumes, so its band is too narrow."
+                f"Recent counts vary {dispersion:,.0f} times as much as this method assumes, so its band is "
+                "too narrow."
             )
     return tuple(warnings)
 

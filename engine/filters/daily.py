@@ -66,7 +66,8 @@ def require_cases(incidence: Incidence, at_least: int) -> None:
     if days < at_least or len(known) < 2:
         raise InputError(
             f"{incidence.region} is too short: it has {len(known)} reports over {days} days, and this method "
-            f"needs at least {at_least} days and 2 reports. Add data, or choose a later end date or a shorter window."
+            f"needs at least {at_least} days and 2 reports. Add data, or choose a later end date or a "
+            "shorter window."
         )
 
 

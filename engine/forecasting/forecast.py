@@ -130,7 +130,8 @@ def forecast_from(outset: Outset, options: ForecastOptions, after: np.datetime64
         days,
         lambda day, pressure: _poisson(case_rng, r[:, day] * pressure + outset.imported_per_day),
     )
-    # The infections' own Poisson noise is part of what the fit saw as the reports' noise, so it is not added twice.
+    # The infections' own Poisson noise is part of what the fit saw as the reports' noise, so it is not
+    # added twice.
     noise = noise_rng.gamma(1 / outset.dispersion, outset.dispersion, cases.shape[::-1]).T
     expected = cases * np.resize(outset.weekday_factors, days) * noise
     reported = np.floor(expected + report_rng.random(cases.shape[::-1]).T)[:, skipped:]

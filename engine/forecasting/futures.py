@@ -84,7 +84,10 @@ def fit_oscillator(past: Floats) -> tuple[float, float, float]:
 
 
 def _solutions(damping: Floats, stiffness: Floats, t: Floats) -> tuple[Floats, Floats]:
-    """The motions that start from (1, 0) and from (0, 1). A complex frequency covers every kind of damping."""
+    """The motions that start from (1, 0) and from (0, 1).
+
+    A complex frequency covers every kind of damping.
+    """
     half = damping[:, None] / 2
     frequency = np.sqrt(stiffness[:, None] - half**2 + 1e-14j)
     sine = np.sin(frequency * t) / frequency

@@ -26,7 +26,10 @@ def published_forecast(
 
 
 def fixed_point_cases(estimate: Estimate, interval: SerialInterval, future_r: Floats) -> Floats:
-    """Iterate equation 5 from nine days before the last one. With negative days, the future acts on the past."""
+    """Iterate equation 5 from nine days before the last one.
+
+    With negative days, the future acts on the past.
+    """
     assert estimate.corrected is not None
     days, ahead = len(future_r), max(-interval.first_day, 0)
     past = estimate.corrected[-interval.last_day - _REWRITTEN_DAYS :]

@@ -45,7 +45,8 @@ class StablePeriod:
         if self.kpss <= KPSS_CRITICAL:
             return ()
         return (
-            f"R was not stable in the chosen period (KPSS {self.kpss:.2f}, above {KPSS_CRITICAL}), so its mean "
+            f"R was not stable in the chosen period (KPSS {self.kpss:.2f}, above {KPSS_CRITICAL}), so its "
+            "mean "
             "is a poor guide. Choose a shorter period.",
         )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.arrays import DAY, Floats, Progress, day_range, no_progress
+from engine.arrays import DAY, Floats, Progress, as_date, day_range, no_progress
 from engine.errors import InputError
 from engine.filters.pipeline import Filters, apply_filters
 from engine.forecasting.forecast import ForecastOptions, Outset, forecast_from
@@ -64,7 +64,8 @@ def track_record(
                 rows.append((each.label, cutoff, week + 1, error, wis, covered if each.has_band else np.nan))
     if not rows:
         raise InputError(
-            f"A track record needs {_FEWEST_DAYS_KNOWN} days of cases before a cut-off and a fully reported week "
+            f"A track record needs {_FEWEST_DAYS_KNOWN} days of cases before a cut-off and a fully reported "
+            "week "
             "after it. Choose a longer series."
         )
     return TrackRecord(
@@ -88,9 +89,9 @@ def replay(
     forecasts = []
     for model in models:
         # The chosen stable period may lie after the cut-off, so only its length is used.
-        last = model.stable_until or incidence.last_day.item()
+        last = model.stable_until or as_date(incidence.last_day)
         length = (last - model.stable_from).days if model.stable_from else DEFAULT_DAYS - 1
-        moved = replace(model, stable_from=(cutoff - length * DAY).item(), stable_until=None)
+        moved = replace(model, stable_from=as_date(cutoff - length * DAY), stable_until=None)
         try:
             forecasts.append(forecast_from(outset, moved, after=cutoff))
         except InputError:
@@ -115,7 +116,9 @@ def last_week_repeated(incidence: Incidence, weeks: int) -> Forecast:
 
 
 def score(quantiles: Floats, seen: float) -> tuple[float, float, float]:
-    """The median's error, the weighted interval score (Bracher et al. 2021) and 95% coverage, on log(1 + cases)."""
+    """The median's error, the weighted interval score (Bracher et al. 2021) and 95% coverage, on
+    log(1 + cases).
+    """
     miss = np.log1p(quantiles) - np.log1p(seen)
     return (
         abs(miss[MEDIAN]),

@@ -154,7 +154,10 @@ def _maximise(
 def _zoom_in(
     search: Callable[..., tuple[Floats, Floats, Floats]], mean: float, sd: float, counts: np.ndarray
 ) -> tuple[float, float, float]:
-    """Grids that halve around their best point. Unlike a gradient, they are safe on the likelihood's flat floor."""
+    """Grids that halve around their best point.
+
+    Unlike a gradient, they are safe on the likelihood's flat floor.
+    """
     for reach in 1.5 * 0.5 ** np.arange(16):
         mean, sd, best = (float(each[0]) for each in search(mean, sd, reach, 9, counts))
     return mean, sd, best

@@ -46,7 +46,8 @@ def with_uncertainty(interval: SerialInterval, ranges: IntervalUncertainty) -> S
     draws = np.pad(np.maximum(np.diff(excess, 2), 0), ((0, 0), (1 - first, 0)))
     weights = np.pad(interval.weights, (interval.first_day - first, last - interval.last_day))
     note = (
-        f"The serial interval is uncertain: gamma, with a mean of {means.min():.1f} to {means.max():.1f} days "
+        f"The serial interval is uncertain: gamma, with a mean of {means.min():.1f} to {means.max():.1f} "
+        "days "
         f"and an sd of {sds.min():.1f} to {sds.max():.1f}."
     )
     return replace(interval, weights=weights, first_day=first, draws=draws, notes=(*interval.notes, note))

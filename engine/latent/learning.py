@@ -53,7 +53,7 @@ class Learner:
         self.local_trend = np.ones(model.reports.days - 2)
         self.local_dispersion = np.ones(len(model.reports.counts))
         self.usual_log_r = np.zeros(model.reports.days - 2)
-        self.trust = np.ones(len(model.reports.counts))
+        self.trust: Floats = np.ones(len(model.reports.counts))
 
     @property
     def noise(self) -> Noise:
@@ -103,7 +103,8 @@ class Learner:
         reports, noise = self.model.reports, self.noise
         expected = reports.totals(self.model.reported(state))
         excess = noise.dispersion * expected
-        # The deviance is steadier against outliers, but its mean is not 1 for small counts, while Pearson's is.
+        # The deviance is steadier against outliers, but its mean is not 1 for small counts, while
+        # Pearson's is.
         pearson = (reports.counts - expected) ** 2 / (expected * (1 + excess))
         misfit = np.where(expected > 5, reports.deviance(expected, noise.dispersion), pearson)
         share = excess / (1 + excess)
@@ -114,11 +115,9 @@ class Learner:
         updated = DISPERSION.update(
             self.dispersion, max(freedom.sum() + boost * (squares - freedom).sum(), 0), freedom.sum()
         )
-        by_day = (
-            np.bincount(reports.ends, each, reports.days)
-            for each in (squares * self.local_dispersion, freedom)
-        )
-        local = _local_ratio(*by_day, _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE)[reports.ends]
+        by_day = np.zeros((2, reports.days))
+        by_day[:, reports.ends] = squares * self.local_dispersion, freedom
+        local = _local_ratio(by_day[0], by_day[1], _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE)[reports.ends]
         self.dispersion, self.local_dispersion = updated, np.clip(local, 0.02, 10 / updated)
 
 

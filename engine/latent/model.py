@@ -12,7 +12,8 @@ from engine.renewal import infectiousness
 
 #: The share of log R's slope that carries over to the next day.
 PERSISTENCE = 0.83
-#: Cases a day that arrive unnoticed from outside. Without them, a case after months of none would need a huge R.
+#: Cases a day that arrive unnoticed from outside. Without them, a case after months of none would need a
+#: huge R.
 BACKGROUND = 0.02
 _RENEWAL_NOISE = 1.0
 _SEED_CURVATURE_SD, _SEED_GROWTH_SD = 0.02, 0.15
@@ -144,8 +145,11 @@ class Model:
         return daily[reports.day] / expected[reports.report], slope, curvature
 
     def _day_pairs(self, shares: Floats) -> list[tuple[np.ndarray, int, np.ndarray, Floats]]:
-        """Pairs of days within one report: the first's place, their distance, the report, their shares' product."""
-        reports, pairs = self.reports, []
+        """Pairs of days within one report: the first's place, their distance, the report, their
+        shares' product.
+        """
+        reports = self.reports
+        pairs: list[tuple[np.ndarray, int, np.ndarray, Floats]] = []
         following = reports.ends[reports.report] - reports.day
         for apart in range(int(reports.lengths.max())):
             first = np.flatnonzero(following >= apart)

@@ -55,7 +55,8 @@ def fit(incidence: Incidence, interval: SerialInterval, days_after: int = 0) -> 
         return _fit(model)
     except np.linalg.LinAlgError:
         raise InputError(
-            f"The Bayesian model cannot be fitted to {incidence.region}. Check the counts, or choose another method."
+            f"The Bayesian model cannot be fitted to {incidence.region}. Check the counts, or choose "
+            "another method."
         ) from None
 
 

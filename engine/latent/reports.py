@@ -76,7 +76,7 @@ class Reports:
         )
 
     def totals(self, daily: Floats) -> Floats:
-        return np.bincount(self.report, daily[self.day])
+        return np.bincount(self.report, daily[self.day]).astype(float, copy=False)
 
     def deviance(self, expected: Floats, dispersion: Floats) -> Floats:
         """For a variance of expected + dispersion·expected²."""

@@ -107,7 +107,8 @@ class Distribution:
 class RegionPosterior:
     window: Window
     r: Distribution
-    #: At `LEVELS`: R from this region's counts alone, by EpiEstim's formula, and contacts relative to the reference's.
+    #: At `LEVELS`: R from this region's counts alone, by EpiEstim's formula, and contacts relative to the
+    #: reference's.
     separate: Floats
     contacts: Floats
     #: The most probable rate of the daily R's gamma law; infinite if R does not vary.
@@ -186,7 +187,9 @@ def _reference(wanted: str | None, windows: dict[str, Window], left_out: dict[st
 def _posterior_weights(
     points: dict[str, tuple[Floats, Floats]], reference: str, options: HierarchicalOptions
 ) -> dict[str, Floats]:
-    """Each region's R is Gamma(2) with a common scale: τ·D_I in the paper, or a free one under a flat log prior."""
+    """Each region's R is Gamma(2) with a common scale: τ·D_I in the paper, or a free one under a
+    flat log prior.
+    """
     reference_r, reference_mass = points[reference]
     tau = np.minimum(reference_r / options.infectious_days, 1 - 1e-9)
     reference_mass = reference_mass + (_TAU_PRIOR - 1) * np.log1p(-tau)

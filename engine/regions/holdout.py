@@ -23,7 +23,9 @@ def holdout(
     progress: Progress = no_progress,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """For each choice of R: the mean `length` of the 95% interval, its `coverage`, and the mean's `error`, in cases a day."""
+    """For each choice of R: the mean `length` of the 95% interval, its `coverage`, and the mean's
+    `error`, in cases a day.
+    """
     long_enough = {
         name: each for name, each in regions.items() if each.ends[0] <= each.last_day - HELD_OUT_DAYS * DAY
     }

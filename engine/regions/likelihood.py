@@ -46,7 +46,8 @@ class Window:
         kept = slice(max(len(daily.cases) - days, 0), None)
         if (total := daily.local[kept].sum()) < ENOUGH_CASES:
             raise InputError(
-                f"{incidence.region} has {total:.0f} cases in the window, and needs {ENOUGH_CASES}. Lengthen it."
+                f"{incidence.region} has {total:.0f} cases in the window, and needs {ENOUGH_CASES}. "
+                "Lengthen it."
             )
         unseen = (
             _phantom_cases(daily.cases, len(lags)) if phantom is None else np.full(len(lags), float(phantom))
@@ -85,7 +86,8 @@ def _phantom_cases(cases: Floats, days: int) -> Floats:
 
 
 def likelihood_points(window: Window, daily_rate: float, find_onset: bool) -> tuple[Floats, Floats]:
-    """Values of R where the likelihood matters, and at each the log of likelihood × the stretch of R it stands for.
+    """Values of R where the likelihood matters, and at each the log of likelihood × the stretch of R it
+    stands for.
 
     With a finite `daily_rate`, each day's R is Gamma(rate·R, rate).
     """

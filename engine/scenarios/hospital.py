@@ -1,4 +1,6 @@
-"""From cases to beds and deaths, after Donnat and Holmes (2020) §3. The defaults are COVID-19's of March 2020."""
+"""From cases to beds and deaths, after Donnat and Holmes (2020) §3. The defaults are COVID-19's
+of March 2020.
+"""
 
 from dataclasses import dataclass
 

@@ -55,7 +55,9 @@ class Scenarios:
 
     @property
     def needed_cut(self) -> tuple[int, int]:
-        """The smallest whole percentage of contacts whose removal brings R under 1: likely, and 97.5% surely."""
+        """The smallest whole percentage of contacts whose removal brings R under 1: likely, and
+        97.5% surely.
+        """
         likely, surely = (0 if r < 1 else int(100 * (1 - 1 / r)) + 1 for r in self.starting_r[1:])
         return likely, surely
 

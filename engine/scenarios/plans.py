@@ -62,7 +62,10 @@ class Phase(Options):
             "cut": f"cut contacts by {self.cut:g}%",
             "target": f"move to R = {self.target:g} over {self.ramp} days",
             "alternate": f"{self.closed} days with a {self.cut:g}% cut, then {self.open} open",
-            "trigger": f"a {self.cut:g}% cut from when {beds} is {self.threshold:g}% full until it is down to {self.release:g}%",
+            "trigger": (
+                f"a {self.cut:g}% cut from when {beds} is {self.threshold:g}% full until it is down to "
+                f"{self.release:g}%"
+            ),
         }[self.kind]
         return f"{what}, from {self.start or 'the first day'} to {self.end or 'the end'}"
 
@@ -153,7 +156,8 @@ def read_plans(data: bytes) -> list[Plan]:
             raise damaged
         if document["version"] != FILE_VERSION:
             raise InputError(
-                f"The plan file has version {str(document['version'])[:10]}, which this rtscope cannot read. Update rtscope."
+                f"The plan file has version {str(document['version'])[:10]}, which this rtscope cannot "
+                "read. Update rtscope."
             )
         plans = [Plan(each["name"], tuple(map(_phase, each["phases"]))) for each in document["plans"]]
     except InputError:

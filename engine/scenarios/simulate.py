@@ -15,7 +15,7 @@ from engine.renewal import project
 from engine.scenarios.draws import binomial_from_scores
 from engine.scenarios.hospital import Hospital, Patients
 from engine.scenarios.outcome import QUANTITIES, Outcome, Scenarios
-from engine.scenarios.plans import Plan
+from engine.scenarios.plans import Phase, Plan
 from engine.serial_interval import LATEST_DAY
 
 #: The paper's daily R is gamma with this rate, so that its variance is a tenth of its mean.
@@ -85,7 +85,8 @@ class _Policy:
 
     def __init__(self, plan: Plan, dates: Dates, r: Floats, capacity: dict[str, float]) -> None:
         self.factor = np.ones((len(dates), len(r)))
-        self.triggers, self.capacity = {}, capacity
+        self.triggers: dict[int, Phase] = {}
+        self.capacity = capacity
         self.closed = np.zeros(len(r), bool)
         for phase in sorted(plan.phases, key=lambda each: str(each.start or "")):
             start = np.datetime64(phase.start) if phase.start else dates[0]
@@ -134,7 +135,7 @@ def run_scenarios(
     # The plans' paths lie end to end in one array, and each repeats the same draws.
     patients = Patients(hospital, launch.past, days, len(plans) * paths)
     susceptible = np.full(len(plans) * paths, pool)
-    load = {name: np.empty((days, len(susceptible))) for name in QUANTITIES[1:]}
+    load: dict[str, Floats] = {name: np.empty((days, len(susceptible))) for name in QUANTITIES[1:]}
 
     def step(day: int, pressure: Floats) -> Floats:
         beds = {name: each.reshape(len(plans), paths) for name, each in patients.beds.items()}

@@ -108,7 +108,10 @@ def two_variants(design: TwoVariants, interval: SerialInterval) -> Aggregation:
 
 
 def two_groups(design: TwoGroups, interval: SerialInterval) -> Aggregation:
-    """A one-group SIR model is fitted to each. Its R₀ drifts, as §5.2 derives, though nobody's behaviour changes."""
+    """A one-group SIR model is fitted to each.
+
+    Its R₀ drifts, as §5.2 derives, though nobody's behaviour changes.
+    """
     people = np.round(_PEOPLE * np.array([design.small_share, 100 - design.small_share]) / 100)
     wanted = np.array([[design.active_r, design.between_r], [design.between_r, design.quiet_r]])
     contagion = wanted * _RECOVERY * people / people[:, None]

@@ -19,7 +19,9 @@ _WAVES = np.polyfit(np.linspace(0, 1, 6), [1.5, 1.35, 0.7, 1.15, 1.35, 0.7], 5)
 
 
 def true_r(shape: str, days: int, points: str = "") -> Floats:
-    """`points` gives the custom shape as `day:R` pairs, such as `1:1.5, 40:1.5, 45:0.8`, joined by straight lines."""
+    """`points` gives the custom shape as `day:R` pairs, such as `1:1.5, 40:1.5, 45:0.8`, joined
+    by straight lines.
+    """
     t = np.linspace(0, 1, days)
     if shape == "custom":
         return np.interp(np.arange(1, days + 1), *_parse_points(points))

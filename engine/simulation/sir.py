@@ -67,7 +67,9 @@ def reproduction_numbers(
     rng: np.random.Generator,
     futures: int = 100,
 ) -> tuple[Floats, Floats]:
-    """The basic and effective R on each day of one path (2.2 and 2.1), from simulated futures cut at `horizon` days."""
+    """The basic and effective R on each day of one path (2.2 and 2.1), from simulated futures cut
+    at `horizon` days.
+    """
     well, ill = path.susceptible[0, 0], path.infected[0, 0]
     starts = [np.repeat(each, futures)[:, None] for each in (well, ill)]
     ahead = simulate_sir(

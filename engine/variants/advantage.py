@@ -75,10 +75,13 @@ def fit_shares(
     level: tuple[Dates, Floats, Floats] | None,
     rng: np.random.Generator,
 ) -> Shares:
-    """`level` is the dates, smooth cases and growth rate of the total. Without it, the reference is taken as steady."""
+    """`level` is the dates, smooth cases and growth rate of the total.
+
+    Without it, the reference is taken as steady.
+    """
     first_day = counts.ends[0] - (counts.periods[0] - 1) * DAY
     dates = day_range(first_day, int((counts.ends[-1] - first_day) // DAY) + 1 + DAYS_AHEAD)
-    days, variants = np.arange(len(dates)), len(counts.names)
+    days, variants = np.arange(len(dates), dtype=float), len(counts.names)
     _check_enough(counts)
     bins = _Bins.of(counts, first_day)
     base = _reference(counts, bins, reference)
@@ -105,12 +108,10 @@ def fit_shares(
     draws = fit.sample(_DRAWS, rng)
     log_draws = draws[:, -variants:]
     clock = np.cumsum(gain, axis=0)
-    logits = log_draws[:, None] * clock + _at(
-        days,
-        bins.days,
-        draws[:, :-variants].reshape(_DRAWS, -1, variants).transpose(1, 0, 2)
-        - log_draws * _at(bins.days, days, clock)[:, None],
-    ).transpose(1, 0, 2)
+    # Between reports the random walk is interpolated, and past the last one only the advantage moves on.
+    abundances = draws[:, :-variants].reshape(_DRAWS, -1, variants).transpose(1, 0, 2)
+    wander = _at(days, bins.days, abundances - log_draws * _at(bins.days, days, clock)[:, None])
+    logits = log_draws[:, None] * clock + wander.transpose(1, 0, 2)
     error = np.where(np.arange(variants) == base, 0, np.sqrt(fit.variance()[-variants:]))
     log_advantage = np.where(np.arange(variants) == base, 0, log_advantage)
     if level is None:
@@ -135,14 +136,15 @@ def _at(wanted: Floats, days: Floats, values: Floats) -> Floats:
 
 
 def _check_enough(counts: VariantCounts) -> None:
-    seen = counts.typed > 0
+    seen = np.asarray(counts.typed > 0)
     for index, name in enumerate(counts.names):
         beside_another = np.cumsum(seen[:, index]).astype(bool) & (
-            np.cumsum(np.delete(seen, index, axis=1).any(axis=1)[::-1])[::-1] > 0
+            np.cumsum(np.delete(seen, index, axis=1).sum(axis=1)[::-1])[::-1] > 0
         )
         if counts.typed[:, index].sum() < _FEWEST_CASES or beside_another.sum() <= _FEWEST_REPORTS:
             raise InputError(
-                f"“{name}” needs {_FEWEST_CASES} cases, and more than {_FEWEST_REPORTS} reports beside another variant, "
+                f"“{name}” needs {_FEWEST_CASES} cases, and more than {_FEWEST_REPORTS} reports beside "
+                "another variant, "
                 "to be compared. Choose a longer period, or merge it into another column."
             )
 

@@ -28,7 +28,8 @@ class VariantCounts:
     def __post_init__(self) -> None:
         if not 2 <= len(self.names) <= MOST_VARIANTS:
             raise InputError(
-                f"Comparing variants takes 2 to {MOST_VARIANTS} of them, and these data have {len(self.names)}. Give a "
+                f"Comparing variants takes 2 to {MOST_VARIANTS} of them, and these data have "
+                f"{len(self.names)}. Give a "
                 "column of cases for each variant, or the number sequenced and a variant's count or share."
             )
 

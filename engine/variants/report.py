@@ -1,4 +1,6 @@
-"""From the shares to R for each variant, and to forecasts with and without them (Boomer et al. 2021, §4, §5.4)."""
+"""From the shares to R for each variant, and to forecasts with and without them (Boomer et al.
+2021, §4, §5.4).
+"""
 
 from dataclasses import dataclass
 
@@ -37,7 +39,10 @@ class VariantReport:
         )
 
     def passes_half(self, variant: int) -> list[np.datetime64 | None]:
-        """When its share rises past a half: likeliest, earliest and latest. None where that is not in sight."""
+        """When its share rises past a half: likeliest, earliest and latest.
+
+        None where that is not in sight.
+        """
         above = self.shares[[0, 2, 1], :, variant] > 0.5
         return [self.fit.dates[np.argmax(row)] if row.any() and not above[0, 0] else None for row in above]
 

@@ -15,8 +15,14 @@ from pages.page import Visit
 
 TITLE = "What aggregation hides"
 _LESSONS = {
-    "variants": "The R of the total follows whichever variant is common, so it says “shrinking” while a new one grows beneath it. Estimated apart, the new variant's R shows what is coming weeks earlier.",
-    "groups": "One model for two groups gives an R₀ that drifts, though nobody's behaviour changes. It is high while the active group burns through, and then falls to that of the rest.",
+    "variants": (
+        "The R of the total follows whichever variant is common, so it says “shrinking” while a new one "
+        "grows beneath it. Estimated apart, the new variant's R shows what is coming weeks earlier."
+    ),
+    "groups": (
+        "One model for two groups gives an R₀ that drifts, though nobody's behaviour changes. It is high "
+        "while the active group burns through, and then falls to that of the rest."
+    ),
 }
 
 
@@ -53,7 +59,9 @@ def results(visit: Visit) -> Iterator[Block]:
     yield Answer(
         "One R for the total describes neither part.",
         detail=_LESSONS[mix],
-        basis=f"Simulated data · {'SIR estimator, 7-day window' if mix == 'groups' else 'Bayesian estimator'}",
+        basis=(
+            f"Simulated data · {'SIR estimator, 7-day window' if mix == 'groups' else 'Bayesian estimator'}"
+        ),
     )
     yield Chart(
         "aggregation",

@@ -11,7 +11,10 @@ from engine.simulation.interval_study import IntervalStudy, sweep_interval_study
 from pages.page import Visit
 
 TITLE = "How good is an interval study?"
-_LESSON = "Recording each infection at the end of its day adds half a day to the mean, and no sample size removes that. More pairs shrink the scatter quickly, and a wrong family matters little for R."
+_LESSON = (
+    "Recording each infection at the end of its day adds half a day to the mean, and no sample size "
+    "removes that. More pairs shrink the scatter quickly, and a wrong family matters little for R."
+)
 _SWEEPS = (
     ("steps", "Aggregation error", "Steps a day"),
     ("infectors", "Sample size", "Infectors followed"),
@@ -27,7 +30,10 @@ def results(visit: Visit) -> Iterator[Block]:
     study = visit.options(IntervalStudy, "study.")
     table = visit.job(sweep_interval_study, study)
     own = table[table["varied"] == ""]
-    headline = f"A true mean of {study.mean:g} days is estimated as {own['mean'].iloc[0]:.2f}, give or take {own['mean_sd'].iloc[0]:.2f}."
+    headline = (
+        f"A true mean of {study.mean:g} days is estimated as {own['mean'].iloc[0]:.2f}, give or take "
+        f"{own['mean_sd'].iloc[0]:.2f}."
+    )
     yield Answer(
         headline,
         detail=_LESSON,

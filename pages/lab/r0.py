@@ -13,7 +13,11 @@ from engine.simulation.sir_study import SirStudy, run_sir_study
 from pages.page import Visit
 
 TITLE = "How sure can R₀ be?"
-_LESSON = "Even with the right model and perfect data, chance alone scatters the estimate. The scatter depends on the number infected, not on the population, so it is widest at the start, when the answer is needed most."
+_LESSON = (
+    "Even with the right model and perfect data, chance alone scatters the estimate. The scatter depends "
+    "on the number infected, not on the population, so it is widest at the start, when the answer is "
+    "needed most."
+)
 
 
 def controls(visit: Visit, form: Form) -> list[Component | None]:
@@ -26,12 +30,14 @@ def results(visit: Visit) -> Iterator[Block]:
     defined = np.isfinite(run.r0)
     if defined.sum() < 10:
         raise InputError(
-            "Hardly any replicate saw a recovery, so R₀ has no estimate. Start with more infected, or watch for longer.",
+            "Hardly any replicate saw a recovery, so R₀ has no estimate. Start with more infected, or "
+            "watch for longer.",
             "mc.infected",
         )
     low, high = np.quantile(run.r0[defined], [0.025, 0.975])
     undefined = (
-        f"In {1 - defined.mean():.1%} of replicates R₀ has no estimate, as when nobody has recovered. They are left out.",
+        f"In {1 - defined.mean():.1%} of replicates R₀ has no estimate, as when nobody has recovered. They "
+        "are left out.",
     ) * (not defined.all())
     yield Answer(
         f"A true R₀ of {study.r0:g} is estimated as {low:.2f} to {high:.2f}, in 95% of outbreaks.",

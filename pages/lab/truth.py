@@ -33,8 +33,15 @@ from pages.shared_controls import method_chips, method_options
 TITLE = "Estimators against the truth"
 _OPENING = {"renewal": "bayes,cori", "sir": "cori,sir"}
 _LESSONS = {
-    "renewal": "A method can draw a smooth curve with a narrow band and still miss the truth on most days. Windows make an estimate late, and reporting noise makes a Poisson band too narrow.",
-    "sir": "EpiEstim with a published COVID-19 interval does not find the SIR model's own R, because that model's interval is much longer. With the right interval it does: the level of R rests on an assumption that counts cannot check.",
+    "renewal": (
+        "A method can draw a smooth curve with a narrow band and still miss the truth on most days. "
+        "Windows make an estimate late, and reporting noise makes a Poisson band too narrow."
+    ),
+    "sir": (
+        "EpiEstim with a published COVID-19 interval does not find the SIR model's own R, because that "
+        "model's interval is much longer. With the right interval it does: the level of R rests on an "
+        "assumption that counts cannot check."
+    ),
 }
 
 
@@ -152,7 +159,10 @@ def results(visit: Visit) -> Iterator[Block]:
     yield from problems
     yield Chart("truth", "Estimates over the true R", against_truth(run, curves))
     if rows:
-        caption = "After the first three weeks. The lag is the shift that fits the truth best. A 95% band should cover it on about 95% of days."
+        caption = (
+            "After the first three weeks. The lag is the shift that fits the truth best. A 95% band should "
+            "cover it on about 95% of days."
+        )
         yield Table(
             "accuracy",
             "Accuracy on this outbreak",

@@ -1,0 +1,166 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine import Incidence, estimate_r, read_counts
+from engine.intervals.uncertainty import IntervalUncertainty, with_uncertainty
+from engine.latent import posterior
+from engine.latent.banded import Cholesky
+from engine.renewal import project
+from engine.simulation.renewal import Reporting, report
+from tests.support import COVID, daily, outbreak
+
+WAVES = 1.05 + 0.3 * np.sin(np.arange(119) / 12)
+REGIMES = {
+    "clean": Reporting(noise=0, weekdays=False),
+    "weekdays": Reporting(),
+    "silent weekends": Reporting(silent_weekends=True),
+    "weekly": Reporting(weekly=True),
+    "low": Reporting(reported=2),
+}
+
+
+def dense(band):
+    matrix = sum(np.diag(band[: len(band) - k, k], -k) for k in range(band.shape[1]))
+    return matrix + np.tril(matrix, -1).T
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    counts = report(outbreak(WAVES[:30], 30), REGIMES["silent weekends"], np.random.default_rng(0))
+    return posterior.fit(counts, COVID)
+
+
+def test_the_gradient_is_the_costs(fitted):
+    model, noise = fitted.model, fitted.noise
+    rng = np.random.default_rng(0)
+    state, direction = (
+        fitted.state + 0.01 * rng.standard_normal(model.size),
+        1e-6 * rng.standard_normal(model.size),
+    )
+    ahead, behind = (
+        model.cost(each, noise, model.priors(each, noise)) for each in (state + direction, state - direction)
+    )
+    assert model.derivatives(state, noise, model.priors(state, noise))[0] @ direction == pytest.approx(
+        (ahead - behind) / 2, rel=1e-5
+    )
+
+
+def test_banded_algebra_equals_dense(fitted):
+    band = fitted.model.derivatives(
+        fitted.state, fitted.noise, fitted.model.priors(fitted.state, fitted.noise)
+    )[1]
+    inverse, factor = np.linalg.inv(dense(band)), Cholesky(band.copy())
+    for lag in (0, 1, band.shape[1] - 1):
+        assert factor.covariance()[: len(band) - lag, lag] == pytest.approx(np.diag(inverse, lag), abs=1e-9)
+    draws = factor.tail(6).sample(40_000, np.random.default_rng(0))
+    assert np.cov(draws.T) == pytest.approx(inverse[-6:, -6:], abs=0.03 * inverse[-6:, -6:].max())
+
+
+@pytest.mark.parametrize("regime", REGIMES)
+def test_the_band_holds_a_known_truth(regime):
+    errors, covered = [], []
+    for seed in range(5):
+        estimate = estimate_r(
+            report(outbreak(WAVES, 119, seed=seed), REGIMES[regime], np.random.default_rng(seed)), COVID
+        )
+        errors.append(np.abs(estimate.r - WAVES)[21:].mean())
+        covered.append(((estimate.lower < WAVES) & (estimate.upper > WAVES))[21:].mean())
+    assert np.mean(errors) < (0.06 if regime == "low" else 0.03)
+    assert np.mean(covered) > 0.9
+
+
+def test_a_backlog_is_distrusted_and_moves_nothing():
+    cases = outbreak(1.0)
+    cases[60] *= 30
+    cases[40], cases[75:78] = -200, np.nan
+    estimate = estimate_r(daily(cases), COVID)
+    assert list(np.flatnonzero(estimate.distrusted)) == [60]
+    assert np.abs(estimate.r[20:] - 1).max() < 0.06
+
+
+def test_a_backlog_on_the_last_day_is_a_warning():
+    cases = outbreak(1.0)
+    cases[-1] *= 30
+    estimate = estimate_r(daily(cases), COVID)
+    assert estimate.r[-1] < 1.15
+    assert "last three reports" in estimate.warnings[0]
+
+
+def test_silent_last_days_are_unreported_not_zero():
+    estimate = estimate_r(daily([*outbreak(1.2, 80), 0, 0, 0]), COVID)
+    assert estimate.r[-1] == pytest.approx(1.2, abs=0.06)
+    assert estimate.latest == 79
+
+
+def test_a_weekday_pattern_that_changes_is_followed():
+    early, late = np.array([0.5, 1.3, 1.3, 1.2, 1.2, 0.9, 0.6]), np.array([1.6, 1.2, 1.1, 1.1, 1.1, 0.6, 0.3])
+    cases = np.random.default_rng(0).poisson(3000 * np.concatenate([np.tile(early, 25), np.tile(late, 25)]))
+    estimate = estimate_r(daily(cases), COVID)
+    assert estimate.weekday_factors == pytest.approx(1 / late, rel=0.08)
+    assert np.abs(estimate.r[20:] - 1).max() < 0.1
+
+
+def test_imported_cases_infect_but_are_not_explained():
+    rng, imported = np.random.default_rng(0), np.full(100, 200.0)
+    cases = project(
+        np.full(70, 500.0), COVID.lags, 100, lambda day, pressure: rng.poisson(0.6 * pressure) + imported[day]
+    )
+    assert estimate_r(replace(daily(cases), imported=imported), COVID).r[30:] == pytest.approx(0.6, abs=0.04)
+
+
+def test_monthly_totals():
+    cases, ends = (
+        outbreak(1.05, 366),
+        (np.arange("2024-02", "2025-02", dtype="datetime64[M]")).astype("datetime64[D]") - 1,
+    )
+    periods = np.diff(ends, prepend=np.datetime64("2023-12-31")).astype(int)
+    estimate = estimate_r(
+        Incidence(ends, np.add.reduceat(cases, np.cumsum(periods) - periods), periods), COVID
+    )
+    assert np.median(estimate.r) == pytest.approx(1.05, abs=0.02)
+    assert len(estimate.r) == 366
+
+
+def test_months_of_zeros_give_a_wide_band_and_say_so():
+    estimate = estimate_r(
+        daily([*np.round(outbreak(np.linspace(1.6, 0.3, 70), 70, 3)), *[0] * 200, 1, 0, 0, 2]), COVID
+    )
+    assert estimate.weak[150:].all()
+    assert (estimate.lower[150:] < 1).all()
+    assert (estimate.upper[150:] > 1).all()
+
+
+def test_a_delay_moves_r_back_and_marks_the_days_not_known_yet():
+    counts = daily(outbreak(WAVES, 119))
+    plain, delayed = estimate_r(counts, COVID), estimate_r(counts, COVID, delay=6)
+    assert delayed.r[:-6] == pytest.approx(plain.r[6:], abs=0.01)
+    assert list(np.flatnonzero(delayed.incomplete)) == list(range(113, 119))
+
+
+def test_an_uncertain_interval_widens_the_band_away_from_one():
+    unsure = with_uncertainty(COVID, IntervalUncertainty(3.5, 6.1))
+
+    def widening(r):
+        plain, carried = (estimate_r(daily(outbreak(r, 60)), each) for each in (COVID, unsure))
+        return (carried.upper - carried.lower)[40] / (plain.upper - plain.lower)[40]
+
+    assert widening(1.6) > 3
+    assert widening(1.0) < 1.1
+
+
+def test_failure_to_converge_is_said(monkeypatch):
+    monkeypatch.setattr(posterior, "_SETTLED", 0)
+    assert "did not converge" in estimate_r(daily(outbreak(1.1, 40)), COVID).warnings[0]
+
+
+@pytest.mark.realdata
+@pytest.mark.parametrize("country", ["Spain", "Sweden", "France", "China", "New Zealand", "Tanzania"])
+def test_awkward_countries_give_no_confident_absurdity(shared, country):
+    estimate = estimate_r(
+        read_counts((shared / "data" / "jhu-confirmed-global.csv").read_bytes()).region(country), COVID
+    )
+    assert not any("converge" in each for each in estimate.warnings)
+    assert estimate.lower[~estimate.weak].max() < 5
+    assert estimate.upper[~estimate.weak].min() > 0.2
