@@ -1,17 +1,20 @@
 """A file of counts to a `Dataset`."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.errors import InputError
 from engine.incidence import Dataset
 from engine.reading.findings import Findings, listed, quoted
-from engine.reading.line_list import is_tallied, read_tally, tallied_columns, tally
+from engine.reading.line_list import is_tallied, read_tally, tallied_columns, tally, without_names
 from engine.reading.options import NO_COLUMN, ReadOptions
+from engine.reading.people import name_columns
 from engine.reading.records import to_records
-from engine.reading.roles import Roles, assign_roles
+from engine.reading.roles import NOT_CASES, Roles, assign_roles
 from engine.reading.series import build_regions
 from engine.reading.table import Table, read_table
+from engine.reading.vocabulary import words
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 8, 12
 
@@ -52,14 +55,9 @@ def examine(data: bytes, name: str, options: ReadOptions) -> Reading:
             columns, preview = table.names, _preview(table)
             roles = assign_roles(table, options)
         _record_roles(table, roles, findings)
-        records = to_records(table, roles, options, findings, weights)
-        # Sheets with dates across the header follow Johns Hopkins in holding totals more often than not.
-        header = {
-            "long": table.meanings(roles.counts[0]) if roles.counts else frozenset(),
-            "across": frozenset({"total"}),
-        }
+        records = to_records(table, roles, options, findings, weights).without_totals(findings)
         regions, provinces = build_regions(
-            records, header.get(roles.shape, frozenset()), roles.shape == "line-list", options, findings
+            records, _count_meanings(table, roles), roles.shape == "line-list", options, findings
         )
         if not records.timeline.dated:
             findings.note(
@@ -76,12 +74,23 @@ def without_personal_rows(data: bytes, options: ReadOptions) -> bytes:
     """What to store of a file: a line list's tallies, or else the file itself. Refuses what is no table."""
     if is_tallied(data):
         return data
-    table = read_table(data, options, Findings())
-    try:
+    findings = Findings()
+    table = read_table(data, options, findings)
+    with suppress(InputError):  # the user may still settle it with an option
         roles = assign_roles(table, options)
-    except InputError:
+        if roles.shape == "line-list":
+            return tally(table, roles)
+    if table.dates_across or not name_columns(table):
         return data
-    return tally(table, roles) if roles.shape == "line-list" else data
+    return without_names(table, findings.choices.get("delimiter") == "semicolon")
+
+
+def _count_meanings(table: Table, roles: Roles) -> frozenset[str]:
+    if roles.shape == "long":
+        return table.meanings(roles.counts[0])
+    # Johns Hopkins's sheets, known by their coordinates, hold totals.
+    is_hopkins = roles.shape == "across" and any(words(name) == "lat" for name in table.names)
+    return frozenset({"total"} if is_hopkins else ())
 
 
 def _preview(table: Table) -> tuple[tuple[str, ...], ...]:
@@ -104,10 +113,15 @@ def _record_roles(table: Table, roles: Roles, findings: Findings) -> None:
             "imported_column": name(roles.imported),
             "recovered_column": name(roles.recovered),
         }
-        if table.has_header and table.kinds.count("number") > 1:
+        if table.has_header and (
+            table.kinds.count("number") > 1 or table.meanings(roles.counts[0]) & NOT_CASES
+        ):
             findings.note(f"The counts are the column {quoted(name(roles.counts[0]))}.")
     elif roles.shape == "wide":
         findings.note(f"Each column of numbers is a region: {listed(map(name, roles.counts), 4)}.")
+        used = {*roles.time, *roles.counts}
+        if unused := [c for c, kind in enumerate(table.kinds) if kind == "number" and c not in used]:
+            findings.note(f"Not taken as regions, because of their names: {listed(map(name, unused))}.")
     elif roles.shape == "line-list":
         findings.note(
             f"Each row is one case, dated by {quoted(name(roles.time[0]))}. A day without a row has none."

@@ -34,6 +34,7 @@ _MONTH_OF = {
 _WEEKDAY = (
     r"(mon|tues?|wed(nes)?|thur?s?|fri|sat(ur)?|sun)(day)?|(lun|mercre|jeu|vendre|same)(di)?|mardi|dimanche"
     r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+    r"|mer|ven|sam|dim|mie|jue|vie|sab|dom|seg|ter|qua|qui|sex"
     r"|mo|di|mi|do|fr|sa|so|(segunda|terca|quarta|quinta|sexta)(-feira)?"
 )
 _FILLER = re.compile(rf"\b({_WEEKDAY}|de|del|of|the|le|den)\b\.?|(?<=\d)(st|nd|rd|th|er|o)\b|^[x'](?=\d)")
@@ -49,7 +50,11 @@ _RANGE = re.compile(r" (?:to|bis|au|al|a|[-–]) ")
 
 
 class Stamp(NamedTuple):
-    """`kind` is `day`, `week`, `month`, `pair` (a year with a month or a week) or `open` (order unknown)."""
+    """`kind` is `day`, `week` or `month`, or one that the column has to settle.
+
+    Those are `pair` (a year with a month or a week), `open` (order unknown), `short` ("Mar-20") and
+    `yearless` ("20-Mar").
+    """
 
     kind: str
     first: int
@@ -63,6 +68,10 @@ def is_date(text: str) -> bool:
     return parse_stamp(text) is not None
 
 
+def is_mistyped_date(text: str) -> bool:
+    return len(text) < 14 and sum(map(str.isdigit, text)) > 3 and not is_date(text)
+
+
 def parse_stamp(text: str) -> Stamp | None:
     if not 5 <= len(text) <= 70:
         return None
@@ -74,6 +83,9 @@ def parse_stamp(text: str) -> Stamp | None:
     if week := _YEAR_WEEK.fullmatch(text) or _WEEK_YEAR.fullmatch(text):
         return Stamp("week", int(week["year"]), int(week["week"]), int(week["day"] or 0))
     text = _FILLER.sub(" ", text).strip(" ,.")
+    # In French and Spanish, "mar" before a whole date is Tuesday.
+    if text.startswith("mar") and (rest := re.match(r"mar[., ]+(\d+\W+\w+\W+\d+)$", text)):
+        text = rest[1]
     if compact := re.fullmatch(r"((?:18|19|2\d)\d\d)(0\d|1[0-2])([0-3]\d)", text):
         return Stamp("day", int(compact[1]), int(compact[2]), int(compact[3]))
     if month := re.fullmatch(r"(\d{4})[- ]?m(\d\d?)", text):
@@ -81,6 +93,8 @@ def parse_stamp(text: str) -> Stamp | None:
     if not re.fullmatch(r"[a-z0-9][a-z0-9 ,./_–-]*", text):
         return None
     numbers, names = re.findall(r"\d+", text), re.findall("[a-z]+", text)
+    if len(names) == len(numbers) == 1 and re.match(r"\d\d?\D", text) and names[0] in _MONTH_OF:
+        return Stamp("yearless", int(numbers[0]), _MONTH_OF[names[0]])
     if names:
         return _with_month_name(numbers, _MONTH_OF.get(names[-1])) if len(names) == 1 else None
     return None if "," in text else _numeric(numbers, text)

@@ -18,11 +18,17 @@ from engine.reading.vocabulary import is_total, words
 from engine.serial_interval import EARLIEST_DAY, LATEST_DAY, SerialInterval
 
 _WEIGHT = re.compile(
-    r"\b(prob\w*|weights?|counts?|freq\w*|p|w|n|pmf|density|distr\w*|poids|peso|gewicht|anzahl|wahrsch\w*|pairs)\b"
+    r"\b(prob\w*|weights?|counts?|freq\w*|p|w|n|pmf|density|distr\w*|poids|peso|gewicht|anzahl"
+    r"|wahrsch\w*|pairs)\b"
 )
 _INTERVAL = re.compile(r"\b(interval\w*|serial|si|days?|delay|lag|jours?|dias?|tage?)\b")
-_INFECTOR = re.compile(r"\b(infector|index|primary|source|parent|primaire|primario)\b")
-_INFECTEE = re.compile(r"\b(infectee|second\w*|contact|child|secund\w*|sekund\w*)\b")
+_NAMED_INTERVAL = re.compile(r"\b(interval\w*|serial|si)\b")
+_INFECTOR = re.compile(
+    r"\b(infector|infecteur|infectante|infectador|index\w*|prim\w*|source|parent|fuente|fonte)\b"
+)
+_INFECTEE = re.compile(
+    r"\b(infectee?|infectad[oa]|infiziert\w*|folgefall|second\w*|contact|child|secund\w*|sekund\w*)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -84,11 +90,14 @@ def examine_interval(data: bytes, name: str, options: IntervalFileOptions) -> In
 
 
 def _figures_only(table: Table) -> Table:
-    """Without total rows and footnotes."""
+    """Without units, totals and footnotes."""
     texts, index = table.distinct(0)
     labelled = np.array([is_total(text) for text in texts])[index]
     note = np.array([len(t) > 12 and not is_number(t) and " " in t for t in texts])[index]
-    table = table.where(~labelled & ~(note & ~table.codes[:, 1:].any(axis=1)))
+    kept = ~labelled & ~(note & ~table.codes[:, 1:].any(axis=1))
+    if len(table.names) > 1 and not any(map(str.isdigit, "".join(table.texts[table.codes[0]]))):
+        kept[0] = False  # a row of units
+    table = table.where(kept)
     if not len(table.rows):
         raise InputError("The file holds no numbers. Give a day and its probability on each row.")
     return table
@@ -101,40 +110,72 @@ def _content(table: Table, options: IntervalFileOptions, findings: Findings) -> 
         for column, kind in enumerate(table.kinds)
         if kind in ("number", "date") and not (table.has_header and table.names[column] == "column 1")
     ]
-    if {"el", "er", "sl", "sr"} <= set(names):
-        return _pairs(table, [names.index(name) for name in ("el", "er", "sl", "sr")], options, findings)
-    onsets = [c for c in usable if "onset" in table.meanings(c) or table.kinds[c] == "date"]
-    people = [c for c in usable if _INFECTOR.search(names[c]) or _INFECTEE.search(names[c])]
-    onsets = onsets or [c for c in people if not table.meanings(c) & {"code", "person"}]
-    if len(onsets) in (2, 4):
-        infector_first = sorted(
-            onsets, key=lambda c: bool(_INFECTEE.search(names[c])) - bool(_INFECTOR.search(names[c]))
+    if onsets := _onset_columns(table, names, usable):
+        return _pairs(table, onsets, options, findings)
+    if {"mean", "sd"} <= set(names):
+        raise InputError(
+            "The file gives a mean and an sd. Enter them with a family instead, as in gamma:4.7,2.9."
         )
-        return _pairs(table, infector_first, options, findings)
+    has_onsets = any(_is_onset(table, column) for column in usable)
     usable = [c for c in usable if table.kinds[c] == "number" and not table.meanings(c) & {"code", "person"}]
     weights = [c for c in usable if _WEIGHT.search(names[c])]
     days = [c for c in usable if _INTERVAL.search(names[c]) and c not in weights]
-    if onsets and not (days and weights):
-        days = [c for c in days if re.search("interval|serial", names[c])]
-        usable = days
-    if days and weights and options.holds != "pairs":
-        return _by_day(table, days[0], weights[0], findings)
-    if (
-        len(usable) == 2
-        and options.holds != "pairs"
-        and (options.holds or _are_days(table, usable[0]) or weights)
-    ):
-        return _by_day(table, usable[0], usable[1], findings)
+    if has_onsets and not (days and weights):
+        usable = days = [c for c in days if _NAMED_INTERVAL.search(names[c])]
+    if options.holds != "pairs":
+        if days and weights:
+            if len(weights) > 1:
+                findings.note(f"The weights are the column {quoted(table.names[weights[0]])}.")
+            return _by_day(table, days[0], weights[0], findings)
+        if len(usable) == 2 and (
+            options.holds or weights or _are_days_and_weights(table, usable, bool(days))
+        ):
+            return _by_day(table, usable[0], usable[1], findings)
+        if len(days) == 1 and len(usable) > 2 and len(table.rows) > 2 and _are_days(table, days[0]):
+            others = listed(table.names[column] for column in usable if column != days[0])
+            raise InputError(f"Several columns could hold the weights: {others}. Name one “probability”.")
     if len(days) == 1 or len(usable) == 1:
-        column = (days or usable)[0]
-        return _one_column(
-            table, column, "weights" if weights else "pairs" if days else None, options, findings
-        )
-    if len(usable) in (2, 4, 5) and (not table.has_header or len(usable) != 5):
+        named = "weights" if weights else "pairs" if days else None
+        return _one_column(table, (days or usable)[0], named, options, findings)
+    # EpiEstim's fifth column is the type of censoring.
+    if len(usable) in (2, 4) or (len(usable) == 5 and not table.has_header):
         return _pairs(table, usable[:4], options, findings)
     raise InputError(
         f"No serial interval was found among the columns {listed(table.names)}. Give days with their "
         "weights, a column of intervals, or the two onsets of each pair."
+    )
+
+
+def _is_onset(table: Table, column: int) -> bool:
+    return "onset" in table.meanings(column) or table.kinds[column] == "date"
+
+
+def _onset_columns(table: Table, names: list[str], usable: list[int]) -> list[int]:
+    """The infector's one or two columns, then the infectee's; or none."""
+    if {"el", "er", "sl", "sr"} <= set(names):
+        return [names.index(name) for name in ("el", "er", "sl", "sr")]
+    onsets = [column for column in usable if _is_onset(table, column)]
+    # Beside a column of intervals, numbers under "infector" and "infectee" only identify people.
+    if not onsets and not any(_NAMED_INTERVAL.search(names[column]) for column in usable):
+        people = [c for c in usable if _INFECTOR.search(names[c]) or _INFECTEE.search(names[c])]
+        onsets = [c for c in people if not table.meanings(c) & {"code", "person"}]
+    if len(onsets) not in (2, 4):
+        return []
+    return sorted(onsets, key=lambda c: bool(_INFECTEE.search(names[c])) - bool(_INFECTOR.search(names[c])))
+
+
+def _are_days_and_weights(table: Table, columns: list[int], named: bool) -> bool:
+    """Two unnamed columns may also be the day numbers of two onsets."""
+    if not _are_days(table, columns[0]):
+        return False
+    days, second = table.numbers(columns, None, Findings(), whole=False).T
+    second = np.nan_to_num(second[np.argsort(days)])
+    if named or (second % 1).any() or _is_humped(second):
+        return True
+    raise InputError(
+        "The two columns can be days with their weights, or the two onsets of each pair. Say which.",
+        "holds",
+        ("weights", "pairs"),
     )
 
 
@@ -156,13 +197,21 @@ def _by_day(table: Table, day: int, weight: int, findings: Findings) -> SerialIn
     ):
         if wrong.any():
             raise InputError(f"Row {table.rows[np.argmax(wrong)]}: {cause}. Correct it.")
-    _note_scaling(weights, findings)
-    return SerialInterval(np.bincount((days - days.min()).astype(int), weights), int(days.min()))
+    order = np.argsort(days)
+    weights = _as_weights(weights[order], findings)
+    return SerialInterval(
+        np.bincount((days[order] - days.min()).astype(int), weights).astype(float), int(days.min())
+    )
 
 
-def _note_scaling(weights: Floats, findings: Findings) -> None:
-    if abs(weights.sum() - 1) > 0.005:
-        findings.note(f"The interval's weights add up to {weights.sum():g}, and were scaled to 1.")
+def _as_weights(values: Floats, findings: Findings) -> Floats:
+    rises_to_one = len(values) > 2 and (np.diff(values) >= 0).all() and 0.95 <= values[-1] <= 1.001
+    if rises_to_one and values.sum() > 1.05 and (values % 1).any():
+        findings.note("The probabilities rise to 1, so they were read as cumulative.")
+        values = np.diff(values, prepend=0)
+    if abs(values.sum() - 1) > 0.005:
+        findings.note(f"The interval's weights add up to {values.sum():g}, and were scaled to 1.")
+    return values
 
 
 def _one_column(
@@ -174,19 +223,33 @@ def _one_column(
     holds = options.holds or ("weights" if fractions else named) or _guess_holds(known)
     if holds == "pairs":
         findings.note("Each number was read as one pair's interval in days.")
+        if len(known) < len(values):
+            findings.note(
+                f"{counted(len(values) - len(known), 'pair')} without an interval could not be used."
+            )
         return Pairs.of_days(known)
-    _note_scaling(known, findings)
+    if len(known) < len(values):
+        row = table.rows[np.argmax(np.isnan(values))]
+        raise InputError(f"Row {row}: a weight is missing. Fill it in, or remove the row if it is no day.")
     findings.note(f"The interval's weights have no days, so the first was taken as day {options.first_day}.")
-    return SerialInterval(values, options.first_day)
+    return SerialInterval(_as_weights(values, findings), options.first_day)
+
+
+def _turns(values: Floats) -> float:
+    """How far the values climb and fall: 1 for a single hump."""
+    return float(np.abs(np.diff(values, prepend=0, append=0)).sum() / max(2 * values.max(initial=0), 1e-9))
+
+
+def _is_humped(values: Floats) -> bool:
+    low_ends = len(values) > 2 and max(values[0], values[-1]) <= values.max() / 2
+    return bool(low_ends and values.min() >= 0 and _turns(values) < 1.6)
 
 
 def _guess_holds(values: Floats) -> str:
     """Weights by day make one hump. Intervals come in any order, or sorted."""
-    turns = np.abs(np.diff(values, prepend=0, append=0)).sum() / max(2 * values.max(initial=0), 1e-9)
-    humped = len(values) > 2 and max(values[0], values[-1]) <= values.max() / 2
-    if values.min(initial=0) >= 0 and humped and turns < 1.6:
+    if _is_humped(values):
         return "weights"
-    if len(values) >= 10 and (turns > 2.5 or values.min() < 0 or (np.diff(values) >= 0).all()):
+    if len(values) >= 10 and (_turns(values) > 2.5 or values.min() < 0 or (np.diff(values) >= 0).all()):
         return "pairs"
     raise InputError(
         "The numbers can be a weight for each day, or one interval for each pair. Say which.",
@@ -222,7 +285,8 @@ def _pairs(table: Table, columns: list[int], options: IntervalFileOptions, findi
         return Pairs.of_days(onsets[complete, 1] - onsets[complete, 0])
     if (backwards := (onsets[:, 1::2] < onsets[:, ::2]).any(axis=1)).any():
         raise InputError(
-            f"Row {table.rows[np.argmax(backwards)]}: a latest onset comes before its earliest. The columns are "
+            f"Row {table.rows[np.argmax(backwards)]}: a latest onset comes before its earliest. The "
+            "columns are "
             "the infector's earliest and latest onset, then the infectee's."
         )
     # A latest date includes that whole day.

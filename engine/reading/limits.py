@@ -7,6 +7,8 @@ MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_ROWS = 2_000_000
 MAX_CELLS = 60_000_000
 MAX_REGIONS = 5_000
+#: Regions times dates. A small list of cases can span a great many, each of which takes memory.
+MAX_COUNTS = 10_000_000
 MAX_YEARS = 20
 MAX_DAYS = MAX_YEARS * 366
 
@@ -34,6 +36,15 @@ def check_regions(count: int) -> None:
     if count > MAX_REGIONS:
         raise InputError(
             f"The file has {count:,} regions, and the limit is {MAX_REGIONS:,}. "
+            "Choose another region column, or split the file.",
+            "region_column",
+        )
+
+
+def check_counts(regions: int, dates: int) -> None:
+    if regions * dates > MAX_COUNTS:
+        raise InputError(
+            f"The file has {regions:,} regions on {dates:,} dates, and the limit is {MAX_COUNTS:,} counts. "
             "Choose another region column, or split the file.",
             "region_column",
         )

@@ -4,6 +4,8 @@ The format is JSON: `{"format": "rtscope-tallies", "version": 1, "tallies": [...
 pair of a date column and a place column. The reader's choice of those can still be changed afterwards.
 """
 
+import csv
+import io
 import json
 from typing import Any
 
@@ -12,13 +14,17 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.reading.dates import TIME_OF_DAY
+from engine.reading.dates import TIME_OF_DAY, is_mistyped_date
 from engine.reading.findings import Findings, listed
-from engine.reading.grid import Grid
+from engine.reading.grid import Grid, Texts
+from engine.reading.kinds import kind_of
 from engine.reading.options import NO_COLUMN, ReadOptions
-from engine.reading.records import origin_column
-from engine.reading.roles import PLACES, Roles, date_columns
+from engine.reading.people import is_personal
+from engine.reading.records import imported_rows, origin_column
+from engine.reading.roles import PLACES, Roles, date_columns, time_columns
 from engine.reading.table import Table
+from engine.reading.timeline import is_counter
+from engine.reading.vocabulary import names_variants
 
 VERSION = 1
 _OPENING = b'{"format": "rtscope-tallies"'
@@ -30,13 +36,16 @@ def is_tallied(data: bytes) -> bool:
 
 def tally(table: Table, roles: Roles) -> bytes:
     times = list(dict.fromkeys([roles.time, *((column,) for column in date_columns(table))]))[:6]
-    named = [c for c in range(len(table.names)) if table.meanings(c) & set(PLACES)]
-    places = list(dict.fromkeys([roles.region, *named[:6], None]))
+    shared = [column for column in range(len(table.names)) if not is_personal(table, column)]
+    named = [column for column in shared if table.meanings(column) & set(PLACES)]
+    places = [
+        (place, roles.part if place == roles.region else None) for place in (roles.region, *named[:6], None)
+    ]
+    places += [(column, roles.region) for column in shared if names_variants(table.names[column])][:1]
     origin = origin_column(table) if roles.imported is None else roles.imported
     tallies = []
     for time in times:
-        for place in places:
-            part = roles.part if place == roles.region else None
+        for place, part in dict.fromkeys(places):
             kept = {"time": time, "region": [place], "part": [part], "imported": [origin]}
             present = {role: [c for c in columns if c is not None] for role, columns in kept.items()}
             tallies.append(_tally(table, present))
@@ -44,18 +53,48 @@ def tally(table: Table, roles: Roles) -> bytes:
 
 
 def _tally(table: Table, roles: dict[str, list[int]]) -> dict[str, Any]:
+    """Free text in the date and origin columns may be about a person, and is not kept."""
     cells = {}
     for role, columns in roles.items():
         for column in columns:
             texts, index = table.distinct(column)
-            if role == "time":
-                texts = np.array([TIME_OF_DAY.sub("", text) for text in texts], dtype=object)
-            cells[table.names[column]] = texts[index]
-    groups = (
-        pd.Series(table.rows).groupby(list(cells.values()), sort=False).agg(["min", "size"]).reset_index()
-    )
+            if role == "imported":
+                texts, index = (
+                    np.array(["local", "imported"], object),
+                    imported_rows(table, column).astype(int),
+                )
+            elif role == "time" and len(columns) == 1:
+                texts = _days_only(texts)
+            merged, texts = pd.factorize(texts)
+            cells[table.names[column]] = texts, merged[index]
+    groups = pd.Series(table.rows).groupby([index for _, index in cells.values()], sort=False)
+    counted = groups.agg(["min", "size"]).reset_index().to_numpy()
+    labels = [texts[counted[:, place]] for place, (texts, _) in enumerate(cells.values())]
+    rows = np.column_stack([*labels, counted[:, -2:].astype(object)]).tolist()
     names = {role: [table.names[column] for column in columns] for role, columns in roles.items()}
-    return {"roles": names, "names": list(cells), "rows": groups.to_numpy().tolist()}
+    return {"roles": names, "names": list(cells), "rows": rows}
+
+
+def _days_only(texts: Texts) -> Texts:
+    index, days = pd.factorize(np.array([TIME_OF_DAY.sub("", t) if ":" in t else t for t in texts], object))
+    kept = [day if kind_of(day) != "text" or is_mistyped_date(day) or is_counter(day) else "" for day in days]
+    return np.array(kept, dtype=object)[index]
+
+
+def without_names(table: Table, semicolons: bool) -> bytes:
+    """A table that names people but has counts too, cut down to its dates, places and counts."""
+    time = time_columns(table, ReadOptions())
+    if not time:
+        raise InputError("The file lists people, but has no column of dates. Add the date of each case.")
+    others = [c for c in range(len(table.names)) if c not in time and "person" not in table.meanings(c)]
+    places = [c for c in others if table.meanings(c) & set(PLACES) and not is_personal(table, c)]
+    counts = [c for c in others if table.meanings(c) & {"cases", "count"} and table.kinds[c] == "number"]
+    kept = sorted({*time, *places, *counts})
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=";" if semicolons else ",")
+    writer.writerow(table.names[column] for column in kept)
+    writer.writerows(table.texts[table.codes[:, kept]])
+    return text.getvalue().encode()
 
 
 def tallied_columns(data: bytes) -> tuple[str, ...]:
@@ -97,8 +136,11 @@ def read_tally(data: bytes, options: ReadOptions, findings: Findings) -> tuple[T
 def _tallies(data: bytes) -> list[dict[str, Any]]:
     try:
         document = json.loads(data)
-        if document["version"] == VERSION:
-            return list(document["tallies"])
-    except (LookupError, TypeError, ValueError):
+        tallies = list(document["tallies"])
+        if document["version"] == VERSION and all(
+            each["names"] and each["roles"]["time"] for each in tallies
+        ):
+            return tallies
+    except (LookupError, TypeError, ValueError, RecursionError):
         pass
     raise InputError("The stored tallies are damaged, or from a later version. Upload the list again.")

@@ -11,9 +11,7 @@ from engine.errors import InputError
 from engine.reading.findings import Findings, quoted
 from engine.reading.grid import Texts
 
-_MISSING = re.compile(
-    r"|n[./]?[ad]\.?|nan|null|none|nil|missing|unknown|#n/?[av]|k\. ?a\.|s/d|[-–—.?…:]+", re.I
-)
+_MISSING = re.compile(r"|n[./]?[ad]\.?|nan|null|none|missing|unknown|#n/?[av]|k\. ?a\.|s/d|[-–—.?…:]+", re.I)
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?%?", re.I)
 _GROUPED = {
     "point": re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[+-]?\d+)?%?", re.I),

@@ -15,9 +15,11 @@ def regular_period(dates: Dates) -> str | None:
     return None
 
 
-def guess_period(series: list[Dates]) -> str:
+def guess_period(series: list[Dates], named_weekly: bool = False) -> str:
     """The period of a file, from each region's sorted dates."""
     gaps = np.concatenate([np.diff(dates) // DAY for dates in series])
+    if named_weekly and not (gaps % 7).any():
+        return "week"
     if not gaps.size or np.mean(gaps == 1) >= 0.4:
         return "day"
     if (gaps % 7 == 0).all() and gaps.min() == 7:
@@ -40,6 +42,8 @@ def guess_marks(period: str, dates: Dates) -> str:
 def report_spans(dates: Dates, period: str, marks: str, guessed: bool) -> tuple[Dates, Ints]:
     """Each report's last day and its length, from one region's sorted dates."""
     gaps = np.diff(dates) // DAY
+    if guessed and len(dates) > 2 and gaps.min() >= 28 and guess_period([dates]) == "month":
+        period = "month"  # one region may report less often than the rest
     if period == "day":
         lengths = np.ones(len(dates), np.int64)
         if guessed:
@@ -53,7 +57,7 @@ def report_spans(dates: Dates, period: str, marks: str, guessed: bool) -> tuple[
         ends, lengths = dates + (6 * DAY if marks == "start" else 0 * DAY), np.full(len(dates), 7)
     else:
         usual = int(np.median(gaps)) if gaps.size else 1
-        if np.mean(gaps == 7) > 0.6 if gaps.size else False:
+        if gaps.size and np.mean(gaps == 7) > 0.6:
             gaps = np.where(gaps >= 13, 7, gaps)  # a week was skipped, and is unknown
         lengths = np.append(gaps, usual) if marks == "start" else np.append(usual, gaps)
         ends = dates + (lengths - 1) * DAY if marks == "start" else dates
@@ -68,8 +72,8 @@ def report_spans(dates: Dates, period: str, marks: str, guessed: bool) -> tuple[
 
 
 def _weekly_stretches(gaps: Ints) -> np.ndarray:
-    """Reports in a daily series that lie in a run of three or more weekly steps."""
-    weekly = np.zeros(len(gaps) + 1, bool)
+    """Reports in a daily series that lie in a run of three weekly steps, or in a series of two."""
+    weekly = np.full(len(gaps) + 1, len(gaps) == 2 and (gaps == 7).all())
     if len(gaps) >= 3:
         run_starts = np.convolve(gaps == 7, np.ones(3), "valid") == 3
         weekly[1:] = np.convolve(run_starts, np.ones(3)) > 0

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError
+from engine.reading.dates import is_mistyped_date
 from engine.reading.findings import listed
+from engine.reading.kinds import kind_of
 from engine.reading.numbers import is_number
 from engine.reading.options import NO_COLUMN, ReadOptions
-from engine.reading.table import Table, kind_of
+from engine.reading.people import is_personal, lists_cases
+from engine.reading.table import Table
 from engine.reading.vocabulary import is_total, meanings, words
 
 PLACES = ("country", "region", "province", "district")
 _TIME = frozenset({"date", "day", "week", "month", "year"})
-_NOT_CASES = frozenset({"deaths", "recovered", "other", "derived", "population"})
+NOT_CASES = frozenset({"deaths", "recovered", "other", "derived", "population"})
 
 
 @dataclass(frozen=True)
@@ -39,21 +42,25 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
     free = [column for column in free if column not in (region, part)]
     measures = measure_columns(table, free)
     imported = _named(table, free, options.imported_column, "imported")
-    if options.shape == "line-list" or (not options.shape and _lists_cases(table, time, measures, options)):
+    undecided = not (options.shape or options.column)
+    if options.shape == "line-list" or (undecided and lists_cases(table, time, measures)):
         if not time:
             raise InputError(
                 "A list of cases needs a column of dates. Choose it.", "date_column", table.names
             )
+        if not options.region_column:
+            # A place that hardly two people share is an address.
+            shared = [c for c in range(len(table.names)) if c not in time and not is_personal(table, c)]
+            region, part = place_columns(table, shared, options)
         return Roles("line-list", time, (), region, part, imported)
     recovered = _named(table, measures, options.recovered_column, "recovered")
     population = _named(table, [c for c in free if table.kinds[c] == "number"], None, "population")
     if options.shape == "wide" or (not options.shape and _is_wide(table, measures, region, options)):
-        regions = [column for column in measures if not is_total(table.names[column])]
-        if not regions:
+        if not measures:
             raise InputError(
                 "The file has no columns of numbers to take as regions. Choose another layout.", "shape"
             )
-        return Roles("wide", time, tuple(regions))
+        return Roles("wide", time, tuple(measures))
     count = _count_column(table, [column for column in measures if column != imported] or measures, options)
     imported, recovered = (None if column == count else column for column in (imported, recovered))
     return Roles("long", time, (count,), region, part, imported, recovered, population)
@@ -67,9 +74,18 @@ def _across(table: Table, options: ReadOptions) -> Roles:
     dated = [c for c, name in enumerate(table.names) if kind_of(name.split(" (")[0]) in ("date", "number")]
     if not dated:
         raise InputError("The header holds no dates. Choose another layout or header row.", "shape")
-    for column in range(dated[0], dated[-1]):
-        if column not in dated and table.kinds[column] == "number" and not is_total(table.names[column]):
-            dated.append(column)  # so that the mistyped date is reported
+    # A mistyped date is taken along, so that it is reported.
+    dated += [
+        column
+        for column, name in enumerate(table.names)
+        if column not in dated
+        and table.kinds[column] == "number"
+        and not is_total(name)
+        and (
+            dated[0] < column < dated[-1]
+            or (is_mistyped_date(name) and name[0].isdigit() and not meanings(name))
+        )
+    ]
     labels = [column for column in range(len(table.names)) if column not in dated]
     region, part = place_columns(table, labels, options)
     if region is None and options.region_column is None and len(table.rows) > 1:
@@ -88,16 +104,16 @@ def time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
         return (max(dated, key=lambda c: ([each in table.meanings(c) for each in preferred], -c)),)
     unit: dict[str, int] = {}
     for column in range(len(table.names)):
-        if not table.meanings(column) & (_NOT_CASES | {"cases", "new"}):
+        if not table.meanings(column) & (NOT_CASES | {"cases", "new"}):
             for meaning in table.meanings(column) & _TIME:
                 unit.setdefault(meaning, column)
     for parts in (("year", "month", "day"), ("year", "week"), ("year", "month")):
         if all(each in unit for each in parts):
             return tuple(dict.fromkeys(unit[each] for each in parts))
-    for meaning in ("date", "day", "week", "month"):
+    for meaning in ("date", "day", "week", "month", "year"):
         if meaning in unit and len(table.names) > 1:
             return (unit[meaning],)
-    return (0,) if len(table.names) > 1 and _counts_up(table, 0) else ()
+    return (0,) if len(table.names) > 1 and "cases" not in table.meanings(0) and _counts_up(table, 0) else ()
 
 
 def _counts_up(table: Table, column: int) -> bool:
@@ -105,7 +121,10 @@ def _counts_up(table: Table, column: int) -> bool:
     cells = [table.cell(row, column) for row in range(min(len(table.rows), 30))]
     if len(cells) < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 9 for cell in cells):
         return False
-    return set(np.diff([int(cell) for cell in cells])) in ({1}, {7})
+    values = np.array([int(cell) for cell in cells])
+    steps = np.abs(np.diff(values))
+    serials = values.min() > 36_000 and values.max() < 55_000 and 0 < steps.max() <= 31
+    return serials or set(np.diff(values)) in ({1}, {7})
 
 
 def place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
@@ -128,7 +147,7 @@ def place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[
         return None, None
     finer = [c for c in places[1:] if _splits(table, places[0], c)]
     if finer and len(table.distinct(places[0])[0]) == 1:
-        return finer[0], None
+        return finer[0], next((c for c in finer[1:] if _splits(table, finer[0], c)), None)
     return places[0], finer[0] if finer else None
 
 
@@ -164,20 +183,12 @@ def _is_measure(table: Table, column: int) -> bool:
     # A two-letter name such as NO or ID may be a region's, among others of its kind.
     if len(table.names[column]) == 2 and sum(len(name) == 2 for name in table.names) > 2:
         return True
-    return not found & (_TIME | {"code", "person", "population"}) or bool(
-        found & {"count"} and "code" not in found
-    )
-
-
-def _lists_cases(table: Table, time: tuple[int, ...], measures: list[int], options: ReadOptions) -> bool:
-    if not time or options.column or any(table.meanings(c) & {"cases", "count"} for c in measures):
+    if "code" in found:
         return False
-    repeats = len(np.unique(table.codes[:, list(time)][:5000], axis=0)) < min(len(table.rows), 5000)
-    people = any(table.meanings(column) & {"person", "onset"} for column in range(len(table.names)))
-    if measures:
-        return people and repeats
-    timed = ":" in table.cell(0, time[0])
-    return people or repeats or timed
+    # "Age 0-9" holds a group's counts, and "age" a person's.
+    if "stratum" in found and any(map(str.isdigit, table.names[column])):
+        return True
+    return "count" in found or not found & (_TIME | {"person", "population"})
 
 
 def _is_wide(table: Table, measures: list[int], region: int | None, options: ReadOptions) -> bool:
@@ -185,7 +196,7 @@ def _is_wide(table: Table, measures: list[int], region: int | None, options: Rea
         return False
     named = [table.meanings(column) for column in measures if not is_total(table.names[column])]
     # One region among many may be called "New York" or "Per"; counts and deaths come in small sets.
-    telling = _NOT_CASES | {"cases", "imported", "cumulative"}
+    telling = NOT_CASES | {"cases", "imported", "cumulative"}
     labelled = sum(bool(found & telling) for found in named)
     return len(named) > 1 and (labelled == 0 or (len(named) > 12 and labelled <= len(named) / 10))
 
@@ -211,7 +222,7 @@ def _count_column(table: Table, measures: list[int], options: ReadOptions) -> in
 
     def rank(column: int) -> tuple[bool, ...]:
         found = table.meanings(column)
-        cases = bool(found & {"cases", "count", "local"}) and not found & _NOT_CASES
+        cases = bool(found & {"cases", "count", "local"}) and not found & NOT_CASES
         return (
             cases,
             cases and bool(found & {"cases", "local"}),
@@ -223,7 +234,8 @@ def _count_column(table: Table, measures: list[int], options: ReadOptions) -> in
     if len(best) > 1:
         names = [table.names[column] for column in measures]
         raise InputError(
-            f"Several columns could hold the cases: {listed(names)}. Choose the count column.",
+            f"Several columns could hold the cases: {listed(names)}. Choose the count column, "
+            "or the layout “a column per region”.",
             "column",
             names,
         )

@@ -9,13 +9,13 @@ import pandas as pd
 from engine.arrays import DAY, Dates, Floats
 from engine.errors import InputError
 from engine.incidence import Incidence
-from engine.reading.findings import Findings, counted, listed, quoted
-from engine.reading.limits import MAX_REGIONS
+from engine.reading.findings import Findings, counted, quoted
+from engine.reading.labels import WHOLE
+from engine.reading.limits import MAX_COUNTS, MAX_REGIONS, check_counts
 from engine.reading.options import ReadOptions
 from engine.reading.periods import guess_marks, guess_period, report_spans
-from engine.reading.records import WHOLE, Records
+from engine.reading.records import Records
 from engine.reading.totals import are_running_totals
-from engine.reading.vocabulary import is_total
 
 _COUNTS = ("cases", "imported", "recovered")
 
@@ -32,7 +32,7 @@ def build_regions(
     records: Records, header: frozenset[str], line_list: bool, options: ReadOptions, findings: Findings
 ) -> tuple[dict[str, Incidence], dict[str, Incidence]]:
     """The regions, and the provinces that were summed into them. `header` is what the counts' name means."""
-    frame = _without_totals(records.frame, findings)
+    frame = records.frame
     if line_list:
         frame = _tallied(frame, records.timeline.period)
     frame = _without_repeats(frame, options.repeats, findings)
@@ -47,7 +47,11 @@ def build_regions(
         findings.note("The counts are running totals, and were turned into new cases.")
         regions = list(_summed(frame, carry=True))
     timeline = records.timeline
-    period = timeline.period or options.period or guess_period([each.dates for each in regions])
+    period = (
+        timeline.period
+        or options.period
+        or guess_period([each.dates for each in regions], timeline.named_weekly)
+    )
     marks = timeline.marks if timeline.period else options.date_marks or timeline.marks
     marks = marks or (
         "end" if values == "cumulative" and period != "month" else guess_marks(period, regions[0].dates)
@@ -62,7 +66,14 @@ def build_regions(
     def incidence(series: _Series) -> Incidence:
         ends, periods = report_spans(series.dates, period, marks, guessed=options.period is None)
         if period == "day" and periods.max() > 1:
-            findings.note("Where the dates are a week apart, each report was taken to cover its week.")
+            findings.note(
+                "Where the dates are a week or a month apart, each report was taken to cover that time."
+            )
+        elif period == "day" and values == "new" and ends[-1] - ends[0] >= len(ends) * DAY:
+            findings.note(
+                "Days without a row are unknown, not zero. If the next report holds their cases, as after a "
+                "weekend, choose the period “since the previous report”."
+            )
         counts = series.counts
         if values == "cumulative" and (known := ~np.isnan(counts["cases"])).any():
             # A total after a gap holds the gap's cases too.
@@ -88,19 +99,6 @@ def build_regions(
     }
 
 
-def _without_totals(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    for column in ("region", "part"):
-        names = frame[column].cat.categories
-        if (
-            len(names) > 1
-            and (totals := [name for name in names if is_total(name)])
-            and len(totals) < len(names)
-        ):
-            frame = frame[~frame[column].isin(totals)]
-            findings.note(f"The rows of {listed(totals)} were left out, so that no case counts twice.")
-    return frame
-
-
 def _tallied(frame: pd.DataFrame, period: str | None) -> pd.DataFrame:
     """Cases by region and date, with zero on the dates of the list's span that have none."""
     days = frame.date.to_numpy("datetime64[D]")
@@ -111,7 +109,8 @@ def _tallied(frame: pd.DataFrame, period: str | None) -> pd.DataFrame:
         weekly = period == "week" or (len(np.unique(days)) > 4 and not ((days - days[0]) // DAY % 7).any())
         span = np.arange(days.min(), days.max() + DAY, (7 if weekly else 1) * DAY)
     places = frame.groupby(["region", "part"], observed=True).ngroup().to_numpy()
-    if places.max() >= MAX_REGIONS:
+    check_counts(frame.region.nunique(), len(span))
+    if places.max() >= min(MAX_REGIONS, MAX_COUNTS // len(span)):  # too many provinces to keep apart
         return _tallied(frame.assign(part=pd.Categorical([""] * len(frame))), period)
     first_rows = np.unique(places, return_index=True)[1]
     tally = frame[["region", "part", "row"]].iloc[np.repeat(first_rows, len(span))].reset_index(drop=True)
@@ -131,8 +130,10 @@ def _without_repeats(frame: pd.DataFrame, rule: str | None, findings: Findings) 
         where = "" if second.region == WHOLE else f" for {quoted(second.region)}"
         raise InputError(
             f"The date {second.date:%Y-%m-%d} is repeated{where}: rows {first.row} and {second.row} give "
-            f"{first.cases:g} and {second.cases:g} ({counted(repeated.sum(), 'repeat')} in all). Say whether to "
-            "add up repeated dates or keep one, or choose the region column that tells them apart.",
+            f"{first.cases:g} and {second.cases:g} ({counted(repeated.sum(), 'repeat')} in all). Say "
+            "whether to "
+            "add up repeated dates or keep one, or choose the region column that tells them apart. If each "
+            "row is one case, choose that layout.",
             "repeats",
             ("sum", "first", "last"),
         )
@@ -164,9 +165,10 @@ def _summed(frame: pd.DataFrame, carry: bool = False) -> Iterator[_Series]:
     """
     columns = {name: frame[name].to_numpy(float) for name in (*_COUNTS, "population") if name in frame}
     days, groups = frame.date.to_numpy("datetime64[D]"), frame.group.to_numpy()
-    for name, rows in sorted(
+    for name, members in sorted(
         frame.groupby("region", observed=True).indices.items(), key=lambda item: str(item[0]).casefold()
     ):
+        rows = np.asarray(members)
         dates, day = np.unique(days[rows], return_inverse=True)
         group = np.unique(groups[rows], return_inverse=True)[1]
         order = np.lexsort((day, group))

@@ -34,6 +34,8 @@ def read_text(data: bytes, options: ReadOptions, findings: Findings) -> Grid:
     check_shape(text.count("\n"))
     if hint := re.match(r'"?sep=.{1,2}"?[,;\t]*(?=\n)', text):
         text = text[hint.end() :]
+    if "```" in text[:_SAMPLE]:  # pasted from a chat or a README
+        text = re.sub(r"(?m)^```\w*$", "", text)
     name = options.delimiter or _guess_delimiter(text[:_SAMPLE])
     findings.choices["delimiter"] = name
     return Grid.of(_rows(text, _DELIMITERS[name]), unterminated=not text.endswith("\n"))
@@ -62,6 +64,10 @@ def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _decode(data: bytes, encoding: str | None, findings: Findings) -> str:
+    if not encoding and (patched := _utf8_with_stray_bytes(data)):
+        findings.choices["encoding"] = "utf-8"
+        findings.note("The file is UTF-8 but for a few letters, which were read as cp1252.")
+        return patched
     encoding = encoding or _guess_encoding(data, findings)
     findings.choices["encoding"] = encoding
     try:
@@ -72,6 +78,19 @@ def _decode(data: bytes, encoding: str | None, findings: Findings) -> str:
             "another encoding, or save it as UTF-8.",
             "encoding",
         ) from None
+
+
+def _utf8_with_stray_bytes(data: bytes) -> str | None:
+    """A UTF-8 file that was edited in a Windows code page. Legacy text is hardly ever valid UTF-8."""
+    if data.isascii() or b"\0" in data[:2000]:
+        return None
+    text = data.decode("utf-8", "surrogateescape")
+    if not (first := re.search("[\udc80-\udcff]", text)):
+        return None
+    near = text[max(first.start() - _SAMPLE, 0) : first.start() + _SAMPLE]
+    if len(re.findall("[\xa0-\u017f]", near)) < len(re.findall("[\udc80-\udcff]", near)):
+        return None
+    return text.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)})
 
 
 def _guess_encoding(data: bytes, findings: Findings) -> str:
@@ -131,6 +150,8 @@ def _guess_delimiter(head: str) -> str:
     lines = [line for line in lines if not line.startswith("#")] or lines
     # Titles and footnotes have few digits and any punctuation, so the rows with figures decide.
     figures = [line for line in lines if re.search(r"\d", line)] or lines
+    if len(figures) == 1 and re.fullmatch(r"\d+( +\d+){2,}", figures[0]):
+        return "space"  # a row of counts, and not one count in the millions
     whole = sum(is_date(line) or bool(re.fullmatch(r"\d{1,3}( \d{3})*", line)) for line in figures[:30])
     one_column = whole > 0.6 * len(figures[:30]) and not re.search("[\t;|]", head)
     if one_column and not any("," in line and not is_date(line) for line in lines[:2]):

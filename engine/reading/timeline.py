@@ -1,5 +1,6 @@
 """A column of dates, read as a whole."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from engine.reading.periods import regular_period
 
 #: Where the text with this index first stands, such as "Row 12".
 Place = Callable[[int], str]
+_COUNTER = re.compile(r"^(w|wk|week|kw|s|se|sem|semaine|semana|woche|day|jour|d[ií]a|tag)\.? ?(?=\d+$)", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Timeline:
     #: `start` or `end` when the file says which day of its period a date is.
     marks: str | None = None
     dated: bool = True
+    #: The column's name speaks of weeks, which settles a file with too few dates to show its step.
+    named_weekly: bool = False
 
 
 def read_timeline(
@@ -36,7 +40,8 @@ def read_timeline(
 ) -> Timeline:
     """Read the distinct `texts` of a column whose name has the meanings `header`."""
     stamps = [parse_stamp(text) for text in texts]
-    numbers = {i: _plain_number(text) for i, text in enumerate(texts) if not stamps[i] and is_number(text)}
+    others = {i: _COUNTER.sub("", text) for i, text in enumerate(texts) if not stamps[i]}
+    numbers = {i: _plain_number(text) for i, text in others.items() if is_number(text)}
     if len(numbers) > sum(map(bool, stamps)) and np.median(list(numbers.values())) < 10_000:
         return _numbered(len(texts), numbers, header, place, options)
     for index, number in numbers.items():
@@ -64,9 +69,17 @@ def read_timeline(
     _check_span(dates, texts, place, findings)
     if kinds in ({"week"}, {"month"}):
         return Timeline(dates, kinds.pop(), "end")
+    marks = None
     if any(stamp and stamp.closes_range for stamp in stamps) or "end" in header:
-        return Timeline(dates, marks="end")
-    return Timeline(dates, marks="start" if "start" in header and "onset" not in header else None)
+        marks = "end"
+    elif "start" in header and "onset" not in header:
+        marks = "start"
+    return Timeline(dates, marks=marks, named_weekly="week" in header)
+
+
+def is_counter(text: str) -> bool:
+    """A numbered day or week, such as "Week 3"."""
+    return bool(_COUNTER.match(text))
 
 
 def _plain_number(text: str) -> float:
@@ -89,10 +102,27 @@ def _numbered(
             "Correct it, or choose another date column.",
             "date_column",
         )
+    if "year" in header and not header & {"date", "day", "week", "month"}:
+        raise InputError(
+            "The counts are by year, which is too coarse for R. Give days, weeks or months.", "date_column"
+        )
+    if (restart := _restart(steps, period)) is not None:
+        raise InputError(
+            f"{place(list(numbers)[restart])}: the {period} numbers start again at 1. "
+            "Add a column “year”, or give whole dates."
+        )
     dates = np.full(size, np.datetime64("NaT"), "datetime64[D]")
     numbered = numbered_timeline((steps - steps.min()).astype(int), period, options)
     dates[list(numbers)] = numbered.dates
     return Timeline(dates, numbered.period, numbered.marks, numbered.dated)
+
+
+def _restart(steps: np.ndarray, period: str) -> int | None:
+    """Where calendar numbers run over the end of a year or month. Sorting would put the later part first."""
+    highest = steps.max()
+    ends = {"week": (52, 53), "month": (12,)}.get(period, (28, 29, 30, 31) if len(steps) < highest else ())
+    found = np.flatnonzero((steps[:-1] == highest) & (steps[1:] == 1))
+    return int(found[0]) + 1 if highest in ends and found.size and len(steps) > 2 else None
 
 
 def numbered_timeline(steps: np.ndarray, period: str | None, options: ReadOptions) -> Timeline:
@@ -112,14 +142,18 @@ def _settle_months_and_weeks(
     stamps: list[Stamp | None], texts: Texts, header: frozenset[str], options: ReadOptions
 ) -> list[Stamp | None]:
     pairs = [stamp for stamp in stamps if stamp and stamp.kind == "pair"]
-    short = [index for index, stamp in enumerate(stamps) if stamp and stamp.kind == "short"]
-    if short:
-        years = {stamp.first for stamp in stamps if stamp and stamp.kind == "short"}
-        if "month" not in header and options.period != "month" and len(years) > 1 + len(short) / 6:
-            raise InputError(f"Dates such as {quoted(texts[short[0]])} have no year. Add it to each.")
+    short = {i: stamp for i, stamp in enumerate(stamps) if stamp and stamp.kind in ("short", "yearless")}
+    if short and "month" not in header and options.period != "month":
+        years = {stamp.first for stamp in short.values()}
+        if len(years) > 1 + len(short) / 6 or any(stamp.kind == "yearless" for stamp in short.values()):
+            raise InputError(
+                f"Dates such as {quoted(texts[min(short)])} have no year. Add it to each, or choose the "
+                "monthly period if the number is the year.",
+                "period",
+            )
     weekly = "week" in header or any(stamp.second > 12 for stamp in pairs)
     kind = options.period if options.period in ("week", "month") else "week" if weekly else "month"
-    renamed = {"pair": kind, "short": "month"}
+    renamed = {"pair": kind, "short": "month", "yearless": "month"}
     return [
         stamp._replace(kind=renamed[stamp.kind], first=full_year(stamp.first))
         if stamp and stamp.kind in renamed

@@ -24,21 +24,34 @@ def are_running_totals(series: list[Floats], header: frozenset[str], findings: F
     if "total" in header and steps.size >= 3:
         return True
     largest = max(known, key=lambda values: values.sum())
-    roughness = _roughness(largest)
-    # A young epidemic also rises every day, but smoothly: its noise would otherwise make it fall sometimes.
-    if (
-        steps.size < 8
-        or (_grows_steadily(largest) and roughness < 0.4)
-        or (rising < 0.97 and steps.size < 60)
-    ):
-        if steps.size >= 4:
+    if "total" not in header and (steps.size < 5 or _is_young_epidemic(largest)):
+        if steps.size >= 2:
             findings.note(
-                "The counts hardly ever fall. They were read as new cases: check that they are not running totals."
+                "The counts hardly ever fall. They were read as new cases: check that they are not "
+                "running totals."
             )
         return False
-    if roughness >= 0.15 and steps.size >= 20 and rising >= 0.97:
+    if _roughness(largest) >= 0.15 and steps.size >= 20 and rising >= 0.97 and not _grows_steadily(largest):
         return True
     raise _question("The counts hardly ever fall, so they may be running totals.")
+
+
+def _is_young_epidemic(values: Floats) -> bool:
+    """New cases may rise every day too: steadily, and with a count's noise or, in made-up data, with none.
+
+    A running total has only the noise of its steps, which is far less than that of a count of its size.
+    """
+    if not _grows_steadily(values) or _roughness(values) >= 0.4:
+        return False
+    values = values[values > 0]
+    steps = np.diff(values)
+    if ((steps[1:] == 0) & (steps[:-1] > 1)).sum() > 1:
+        return False  # a staircase
+    if len(values) <= 8:
+        return True
+    # The second difference of Poisson counts has a variance of six times their mean.
+    bends, level = np.abs(np.diff(np.log(values), 2)) * values[1:-1], values[1:-1]
+    return bool(np.median(bends) <= 1 or np.median(bends / np.sqrt(6 * level)) > 0.35)
 
 
 def _question(cause: str) -> InputError:

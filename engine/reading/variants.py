@@ -1,31 +1,39 @@
 """A file to `VariantCounts`: cases for each variant, or a total with shares or sequenced counts."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.incidence import Incidence
-from engine.reading.counts import read_counts
 from engine.reading.findings import Findings, listed, quoted
-from engine.reading.line_list import is_tallied
+from engine.reading.labels import WHOLE
+from engine.reading.line_list import is_tallied, read_tally, tallied_columns
 from engine.reading.options import ReadOptions
-from engine.reading.records import WHOLE, to_records
+from engine.reading.people import lists_cases
+from engine.reading.records import to_records
 from engine.reading.roles import Roles, measure_columns, place_columns, time_columns
 from engine.reading.series import build_regions
 from engine.reading.table import Table, read_table
-from engine.reading.vocabulary import meanings, words
+from engine.reading.vocabulary import is_known, meanings, names_variants, words
 from engine.variants.counts import VariantCounts
 
 OTHER = "other"
-_SEQUENCED = re.compile(
-    r"(n |no |num |number |total |cases )?(of )?(sequenc\w*|sequenz\w*|secuenc\w*|samples?|genomes|typed)( cases| samples| total)?"
+_NO_VARIANTS = (
+    "The file shows no variants. It needs dates and a column of cases for each variant, or the number "
+    "sequenced with a variant's count, or total cases with a variant's share."
 )
-_TOTAL = re.compile(r"((total|all|new|daily|weekly) ?)*(cases|cas|casos|fa(e)?lle|count|incidence)?( total)?")
-_SHARE = re.compile(r"\b(share|proportion|prop|fraction|frequency|freq|percent\w*|pct|part|anteil)\b")
-_VARIANT = re.compile(r"variante?s?( name)?|lineage|strain|clade")
+_SEQUENCED = re.compile(
+    r"\b(sequenc\w*|sequenz\w*|secuenc\w*|samples?|genomes|typed|muestras|amostras|proben|echantillons)\b"
+)
+_SHARE_WORDS = (
+    "share|proportion|proporci[oó]n|propor[cç][aã]o|prop|fraction|percent|percentage|pct|part|anteil"
+)
+_SHARE = re.compile(rf"\b({_SHARE_WORDS}|frequency|freq|pourcentage|porcentaje|prozent)\b")
+_UNRELATED = re.compile(r"\b(test[se]?[sd]?|hosp\w*|icu|admissions?|vacc\w*)\b")
 
 
 def read_variants(
@@ -33,95 +41,168 @@ def read_variants(
 ) -> VariantCounts:
     options, findings = options or ReadOptions(), Findings()
     if is_tallied(data):
-        return _from_series(
-            dict(read_counts(data, options=options).regions), WHOLE, findings, named_variants=True
-        )
+        return _from_tallies(data, options, region, findings)
     table = read_table(data, options, findings)
     time = time_columns(table, options)
     free = [column for column in range(len(table.names)) if column not in time]
-    place = place_columns(table, free, options)[0]
-    table, name = _one_region(table, place, region, findings)
-    measures = [
-        c
-        for c in measure_columns(table, free)
-        if c != place and not table.meanings(c) & {"deaths", "recovered"}
-    ]
-    labels = next(
-        (c for c in free if _VARIANT.fullmatch(words(table.names[c])) and table.kinds[c] == "text"), None
-    )
-    if labels is None:
-        roles = Roles("wide", time, tuple(measures))
-    else:
-        counts = [table.find(options.column, "column")] if options.column else measures
-        roles = Roles("long" if counts else "line-list", time, tuple(counts[:1]), labels)
-        if len(counts) > 1:
-            names = [table.names[column] for column in counts]
-            raise InputError(
-                f"Several columns could hold each variant's count: {listed(names)}. Choose one.",
-                "column",
-                names,
-            )
+    labels = next((c for c in free if names_variants(table.names[c]) and table.kinds[c] == "text"), None)
+    place = place_columns(table, [column for column in free if column != labels], options)[0]
+    kept, name = _one_region(table, place, region)
+    table = table.where(kept)
+    measures = _counted_columns(table, [column for column in free if column != place], options)
     if not time or (labels is None and len(measures) < 2):
-        raise InputError(
-            "The file shows no variants. It needs dates and a column of cases for each variant, or the number "
-            "sequenced with a variant's count, or total cases with a variant's share."
-        )
-    records = to_records(table, roles, options, findings)
-    # A rising variant looks like a running total, so only the user can say that it is one.
-    series = build_regions(
-        records,
-        frozenset(),
-        roles.shape == "line-list",
-        replace(options, values=options.values or "new"),
-        findings,
-    )[0]
-    return _from_series(series, name, findings, named_variants=labels is not None)
+        raise InputError(_NO_VARIANTS)
+    if labels is None:
+        series = _series(table, Roles("wide", time, tuple(measures)), options, findings)
+        sequenced, total = (_take(series, is_it) for is_it in (_is_sequenced, _is_all_cases))
+        return _from_series(series, sequenced, total, name, findings)
+    count, bases = _long_columns(table, time, measures, options)
+    roles = Roles("line-list", time, (), labels) if count is None else Roles("long", time, (count,), labels)
+    series = _series(table, roles, options, findings)
+    if count is not None and _is_share(table.names[count]):
+        series = {f"{variant} share": each for variant, each in series.items()}
+    whole = {}
+    if bases:  # repeated on each variant's row
+        whole = _series(table, Roles("wide", time, bases), replace(options, repeats="first"), Findings())
+    return _from_series(series, _take(whole, _is_sequenced), _take(whole, _is_all_cases), name, findings)
 
 
-def _one_region(
-    table: Table, column: int | None, wanted: str | None, findings: Findings
-) -> tuple[Table, str]:
+def _from_tallies(data: bytes, options: ReadOptions, region: str | None, findings: Findings) -> VariantCounts:
+    column = next(filter(names_variants, tallied_columns(data)), None)
     if column is None:
-        return table, WHOLE
-    names, index = table.distinct(column)
-    folded = [name.casefold() for name in names]
-    if wanted is None and len(names) == 1:
-        return table, names[0]
-    if (wanted or "").casefold() not in folded:
+        raise InputError("This list of cases shows no variants. It needs a column “variant”.")
+    table, roles, weights = read_tally(data, replace(options, region_column=column), findings)
+    kept, name = _one_region(table, roles.part, region)
+    series = _series(table.where(kept), replace(roles, part=None), options, findings, weights[kept])
+    return _from_series(series, None, None, name, findings)
+
+
+def _counted_columns(table: Table, columns: list[int], options: ReadOptions) -> list[int]:
+    measures = [
+        column
+        for column in measure_columns(table, columns)
+        if not table.meanings(column) & {"deaths", "recovered"}
+        and not _UNRELATED.search(words(table.names[column]))
+    ]
+    running = [column for column in measures if "cumulative" in table.meanings(column)]
+    if not running or options.values:
+        return measures
+    others = [column for column in measures if column not in running]
+    if len(others) < 2:
         raise InputError(
-            f"Variants are compared in one region at a time. Choose from {listed(names)}.",
-            "region",
-            list(names[:40]),
+            f"{quoted(table.names[running[0]])} is named like a running total. Say whether all columns hold "
+            "new cases or running totals.",
+            "values",
+            ("new", "cumulative"),
         )
-    chosen = folded.index((wanted or "").casefold())
-    return table.where(index == chosen), names[chosen]
+    return others
+
+
+def _long_columns(
+    table: Table, time: tuple[int, ...], measures: list[int], options: ReadOptions
+) -> tuple[int | None, tuple[int, ...]]:
+    """With a row per date and variant: the variant's count, and the totals that the date's rows share."""
+    dates = table.combinations(list(time)).max()
+    bases = [
+        column
+        for column in measures
+        if len(measures) > 1
+        and (_is_sequenced(table.names[column]) or _is_all_cases(table.names[column]))
+        and table.combinations([*time, column]).max() == dates
+    ]
+    if options.column:
+        count = table.find(options.column, "column")
+        return count, tuple(column for column in bases if column != count)
+    if not bases and lists_cases(table, time, measures):
+        return None, ()
+    counts = [column for column in measures if column not in bases]
+    if len(counts) != 1:
+        names = [table.names[column] for column in measures] or list(table.names)
+        raise InputError(
+            f"Choose the column with each variant's count from {listed(names)}.", "column", names
+        )
+    return counts[0], tuple(bases)
+
+
+def _series(
+    table: Table, roles: Roles, options: ReadOptions, findings: Findings, weights: Floats | None = None
+) -> dict[str, Incidence]:
+    records = to_records(table, roles, options, findings, weights)
+    if roles.shape != "wide":
+        records = records.without_totals(findings)
+    # A rising variant looks like a running total, so only the user can say that it is one.
+    options = replace(options, values=options.values or "new")
+    return build_regions(records, frozenset(), roles.shape == "line-list", options, findings)[0]
+
+
+def _is_sequenced(name: str) -> bool:
+    rest = _SEQUENCED.sub("", words(name)).strip()
+    return rest != words(name) and (rest in ("", "no", "num", "no of", "nb") or is_known(rest))
+
+
+def _is_all_cases(name: str) -> bool:
+    found = meanings(name)
+    return is_known(name) and bool(found & {"cases", "total", "count"}) and not found & {"derived", "stratum"}
+
+
+def _is_share(name: str) -> bool:
+    return "%" in name or bool(_SHARE.search(words(name))) or "derived" in meanings(name)
+
+
+def _take(series: dict[str, Incidence], is_it: Callable[[str], bool]) -> Incidence | None:
+    names = [name for name in series if is_it(name)]
+    if len(names) > 1:
+        raise InputError(f"The columns {listed(names)} are named like the same total. Remove or rename one.")
+    return series.pop(names[0]) if names else None
+
+
+def _one_region(table: Table, column: int | None, wanted: str | None) -> tuple[Bools, str]:
+    """The rows of the region, and its name."""
+    if column is None:
+        return np.ones(len(table.rows), bool), WHOLE
+    names, index = table.distinct(column)
+    folded = np.array([name.casefold() for name in names])
+    # Totals and footnotes leave the cell empty.
+    offered = [name for name in names if name]
+    if wanted is None and len({name.casefold() for name in offered}) == 1:
+        wanted = offered[0]
+    chosen = folded == (wanted or "").casefold()
+    if not wanted or not chosen.any():
+        raise InputError(
+            f"Variants are compared in one region at a time. Choose from {listed(offered)}.",
+            "region",
+            offered[:40],
+        )
+    return chosen[index], names[np.argmax(chosen)]
 
 
 def _from_series(
-    series: dict[str, Incidence], region: str, findings: Findings, named_variants: bool
+    series: dict[str, Incidence],
+    samples: Incidence | None,
+    all_cases: Incidence | None,
+    region: str,
+    findings: Findings,
 ) -> VariantCounts:
+    if not series:
+        raise InputError("The file has totals but no variant. Add a column with a variant's count or share.")
     ends, first = np.unique(np.concatenate([each.ends for each in series.values()]), return_index=True)
     periods = np.concatenate([each.periods for each in series.values()])[first]
-    columns = {name: np.zeros(len(ends)) for name in series}
-    for name, each in series.items():
-        columns[name][np.searchsorted(ends, each.ends)] = each.cases
-        if (each.cases < 0).any():
-            findings.note(f"Reports with a negative count of {quoted(name)} were left out.")
-            columns[name][columns[name] < 0] = np.nan
 
-    def take(pattern: re.Pattern[str]) -> Floats | None:
-        name = (
-            None
-            if named_variants
-            else next((n for n in columns if words(n) and pattern.fullmatch(words(n))), None)
-        )
-        return None if name is None else columns.pop(name)
+    def aligned(each: Incidence, absent: float) -> Floats:
+        values, shared = np.full(len(ends), absent), np.isin(each.ends, ends)
+        values[np.searchsorted(ends, each.ends[shared])] = each.cases[shared]
+        if (values < 0).any():
+            findings.note(f"Reports with a negative count of {quoted(each.region)} were left out.")
+        return np.where(values < 0, np.nan, values)
 
-    sequenced, total = take(_SEQUENCED), take(_TOTAL)
+    sequenced, total = (None if each is None else aligned(each, np.nan) for each in (samples, all_cases))
     base = total if sequenced is None else sequenced
-    typed = {_variant_name(name): _as_count(name, values, base, findings) for name, values in columns.items()}
-    if not typed:
-        raise InputError("The file has totals but no variant. Add a column with a variant's count or share.")
+    columns = {name: aligned(each, 0.0) for name, each in series.items()}
+    _fill_before_arrival(list(columns.values()), sequenced)
+    counts = _as_counts(columns, base, findings)
+    typed = {_variant_name(name): values for name, values in counts.items()}
+    if len(typed) < len(counts):
+        raise InputError(f"Two of the columns {listed(counts)} describe the same variant. Remove one.")
     named = np.sum(list(typed.values()), axis=0)
     if base is None:
         total = named
@@ -135,11 +216,13 @@ def _from_series(
             typed[OTHER if OTHER not in typed else "untyped"] = np.maximum(base - named, 0)
     if sequenced is None and base is not None:
         findings.note(
-            "The file does not say how many cases were sequenced, so the shares' own scatter sets the uncertainty."
+            "The file does not say how many cases were sequenced, so the shares' own scatter sets "
+            "the uncertainty."
         )
     if total is None:
         findings.note(
-            "The file has no total cases, so the reference variant was taken to be steady, and there is no R or forecast."
+            "The file has no total cases, so the reference variant was taken to be steady, and there "
+            "is no R or forecast."
         )
     matrix = np.column_stack(list(typed.values()))
     matrix[np.isnan(matrix).any(axis=1)] = 0
@@ -148,30 +231,38 @@ def _from_series(
     return VariantCounts(tuple(typed), ends, periods, matrix, cases, region, tuple(findings.notes))
 
 
+def _fill_before_arrival(columns: list[Floats], sequenced: Floats | None) -> None:
+    """Empty cells before a variant's first count are zero, on dates when others were typed."""
+    looked = ~np.isnan(columns if sequenced is None else [*columns, sequenced]).all(axis=0)
+    for values in columns:
+        values[looked & (np.cumsum(~np.isnan(values)) == 0)] = 0
+
+
 def _variant_name(column: str) -> str:
-    return (
-        re.sub(
-            r"[ _(]*(\b|_)(share|proportion|percent|pct|fraction)(\b|_)[ _)]*|[ _(]*%\)?",
-            "",
-            column,
-            flags=re.I,
-        )
-        or column
-    )
+    marks = rf"[ _(]*(\b|_)({_SHARE_WORDS}|cases|casos|cas|fälle)(\b|_)[ _)]*|[ _(]*%\)?"
+    return re.sub(marks, " ", column, flags=re.I).strip() or column
 
 
-def _as_count(name: str, values: Floats, base: Floats | None, findings: Findings) -> Floats:
-    highest = np.nanmax(values, initial=0)
-    fractional = highest <= 1 and bool((np.nan_to_num(values) % 1).any())
-    if not (fractional or "%" in name or _SHARE.search(words(name)) or "derived" in meanings(name)):
-        return values
+def _as_counts(columns: dict[str, Floats], base: Floats | None, findings: Findings) -> dict[str, Floats]:
+    highest = {name: np.nanmax(values, initial=0) for name, values in columns.items()}
+    fractional = [name for name, values in columns.items() if (np.nan_to_num(values) % 1).any()]
+    shares = [name for name in columns if _is_share(name) or (name in fractional and highest[name] <= 1)]
+    for name in fractional:
+        if name not in shares and base is not None and highest[name] <= 100:
+            findings.note(f"{quoted(name)} was read as a count. If it is in per cent, add % to its name.")
+    if not shares:
+        return columns
+    # One scale for all: a rare variant stays under 1 in per cent too.
+    largest = max(shares, key=lambda name: highest[name])
     if base is None:
         raise InputError(
-            f"{quoted(name)} holds shares. Add a column “cases” or “sequenced” to say of how many."
+            f"{quoted(largest)} holds shares. Add a column “cases” or “sequenced” to say of how many."
         )
-    if highest > 100:
+    if highest[largest] > 100:
         raise InputError(
-            f"{quoted(name)} is named like a share, but reaches {highest:g}. Correct it, or rename it."
+            f"{quoted(largest)} is named like a share, but reaches {highest[largest]:g}. Correct it, "
+            "or rename it."
         )
-    findings.note(f"{quoted(name)} was read as a share, {'in per cent' if highest > 1 else 'from 0 to 1'}.")
-    return values / (100 if highest > 1 else 1) * base
+    scale = 100 if highest[largest] > 1 else 1
+    findings.note(f"Read as shares {'in per cent' if scale > 1 else 'from 0 to 1'}: {listed(shares)}.")
+    return columns | {name: columns[name] / scale * base for name in shares}

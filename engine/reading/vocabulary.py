@@ -8,7 +8,7 @@ from functools import lru_cache
 _MEANINGS = {
     "date": r"dates?|\w*datum|fecha|data|dt|datetime|timestamp|daterep|onset|periode?o?|zeitraum",
     "day": r"days?|jours?|dias?|tage?|t|time",
-    "week": r"\w*weeks?|wk|semaines?|semanas?|\w*woche|kw|se|mmwr",
+    "week": r"\w*weeks?|wk|semaines?|semanas?|\w*woche|kw|se|^mmwr$",
     "month": r"months?|mois|mes|\w*monat",
     "year": r"\w*year|yr|annee|an|ano|anio|\w*jahr",
     "mmwr": r"mmwr\w*|cdc|epi ?week|epidemiologica|se",
@@ -16,13 +16,16 @@ _MEANINGS = {
     "end": r"end|ending|ended|fin|final|fim|\w*ende|until|to|bis|termin\w*",
     "onset": r"onset|sympt\w*|sintomas?|erkrankung\w*",
     "birth": r"birth\w*|dob|naissance|nacimiento|nascimento|geburt\w*",
-    "cases": r"cases?|cas|casos?|\w*fa(e)?lle|fall\w*|incidence|incid|infections?|infected|\w*infektionen"
+    "cases": r"cases?|cas|casos?|\w*fa(e)?lle|fallzahl\w*|fall$|incidence|incid|infections?|infected"
+    r"|\w*infektionen"
     r"|confirm\w*|positi[fv]\w*|contagios|infiziert\w*|\w*erkrankungen|newcases|notifications",
     "count": r"counts?|i|n|value|valeur|valor|wert|anzahl|nombre|number|numero|freq\w*|total|new|daily",
-    "new": r"new\w*|daily|weekly|nouveaux?|nouvelles?|nuevos?|novos?|neue?|neu\w+|diarios?|incident|taglich\w*",
+    "new": r"new\w*|daily|weekly|nouveaux?|nouvelles?|nuevos?|novos?|neue?|neu\w+|diarios?|incident"
+    r"|taglich\w*",
     "cumulative": r"cum|cumul\w*|acumul\w*|kumul\w*|running|to date|cumsum",
     "total": r"totals?|totale?s?|totaux|gesamt\w*|insgesamt|summe|sum|soma|suma|subtotal|confirm\w*",
-    "deaths": r"deaths?|dead|died|deces|morts?|muert\w*|fallecid\w*|defunciones|obitos?|mortes|tod\w*|\w*storben\w*",
+    "deaths": r"deaths?|dead|died|deces|morts?|muert\w*|fallecid\w*|defunciones|obitos?|mortes|tod\w*"
+    r"|\w*storben\w*",
     "recovered": r"recover\w*|removed|gueri\w*|recuperad\w*|curados|genesen\w*",
     "other": r"tests?|tested|testes|hosp\w*|icu|admissions?|vacc\w*|active|activos|sequenced|r|rt",
     "derived": r"rate|per|100000|100k|million|avg|average|mean|smooth\w*|percent\w*|pct|share|taux|tasa|taxa"
@@ -30,15 +33,18 @@ _MEANINGS = {
     "imported": r"import\w*|eingeschleppt\w*|travel\w*",
     "local": r"local\w*|locaux|lokal\w*|autoc\w*|domestic|indigenous",
     "population": r"pop|popul\w*|poblacion|einwohner\w*|bevolkerung|habitant\w*",
-    "code": r"id|\w*codes?|codigo|cod|iso\d?|uid|fips|lat|latitude|long?|longitude|index|no|nr|unnamed|row",
+    "code": r"id|\w*codes?|codigo|cod|iso\d?|uid|fips|lat|latitude|long?$|longitude|index|no|nr|unnamed|row",
     "person": r"id|patient\w*|paciente|name|nom|age|alter|edad|idade|sexe?|sexo|gender|geschlecht|outcome",
     "stratum": r"age\w*|alter\w*|edad|idade|etaria|sexe?|sexo|gender|geschlecht|variant\w*|lineage|lab\w*",
+    "name": r"patient\w*|paciente|\w*name|nom|prenom|nombre|nome|apellidos?",
     "country": r"countr\w*|pays|pais|land|nation|staat",
-    "region": r"regions?|regiao|location|area|place|geo\w*|gebiet|ort|lieu|lugar|zone|zona|entity|jurisdiction",
+    "region": r"regions?|regiao|location|area|place|geo\w*|gebiet|ort|lieu|lugar|zone|zona|entity"
+    r"|jurisdiction",
     "province": r"provinc\w*|states?|bundesland|estado|uf|canton|kanton|departe?a?ment\w*|dep|comunidad|ccaa",
     "district": r"county|district\w*|distrito|\w*kreis|city|ville|ciudad|cidade|stadt|municip\w*|admin2",
 }
 _PATTERNS = {meaning: re.compile(rf"\b(?:{pattern})\b") for meaning, pattern in _MEANINGS.items()}
+_LINKS = ("of", "de", "der", "num", "nb", "all", "reported")
 _TOTAL_LABEL = re.compile(
     r"(grand |sous |sub ?)?(totale?s?|totaux|gesamt\w*|insgesamt|summe|sum|soma|suma)\b.*"
 )
@@ -56,10 +62,19 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", plain(spaced)))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def meanings(name: str) -> frozenset[str]:
     text = words(name)
     return frozenset(meaning for meaning, pattern in _PATTERNS.items() if pattern.search(text))
+
+
+def is_known(name: str) -> bool:
+    """Whether every word of `name` has a meaning, as in “new cases” but not in “phone number”."""
+    return bool(meanings(name)) and all(meanings(word) or word in _LINKS for word in words(name).split())
+
+
+def names_variants(name: str) -> bool:
+    return bool(re.fullmatch(r"variante?s?( name)?|lineage|strain|clade|linaje|linhagem", words(name)))
 
 
 def is_total(label: str) -> bool:

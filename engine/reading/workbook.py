@@ -70,6 +70,8 @@ def _check_unpacked(data: bytes) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 _check_extent(archive.read(name))
+            elif name == "content.xml":
+                _check_repeats(archive.read(name))
 
 
 def _check_extent(xml: bytes) -> None:
@@ -81,3 +83,22 @@ def _check_extent(xml: bytes) -> None:
             sum((letter - 64) * 26**place for place, letter in enumerate(name[::-1])) for name in filled
         )
         check_shape(rows, max(widths, default=1))
+
+
+def _check_repeats(xml: bytes) -> None:
+    """An ods sheet can repeat a row or a cell any number of times. Empty ones at its edges cost nothing."""
+    if not re.search(rb'-repeated="\d{3}', xml):
+        return
+    row = column = height = width = 0
+    for tag in re.finditer(rb"<table:(table|table-row|(?:covered-)?table-cell)([ />][^<>]*)", xml):
+        repeated = re.search(rb'-repeated="(\d{1,18})', tag[2])
+        times = int(repeated[1]) if repeated else 1
+        if tag[1] == b"table":
+            row = height = width = 0
+        elif tag[1] == b"table-row":
+            row, column = row + times, 0
+        else:
+            column += times
+            if b"value-type" in tag[2] and (row > height or column > width):
+                height, width = row, max(width, column)
+                check_shape(height, width)

@@ -1,0 +1,34 @@
+"""Whether a cell, or a column, holds numbers, dates or text."""
+
+import re
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.reading.dates import is_date
+from engine.reading.grid import Texts
+from engine.reading.numbers import is_missing, is_number
+
+
+def kind_of(text: str) -> str:
+    if is_missing(text):
+        return "empty"
+    # A count such as 20200301 is far less likely than that date.
+    if is_number(text) and not (len(text) == 8 and text.isdigit() and is_date(text)):
+        return "number"
+    return "date" if is_date(text) else "text"
+
+
+def column_kinds(codes: NDArray[np.int32], texts: Texts) -> tuple[str, ...]:
+    """What most filled cells of each column are, judged on a sample of rows."""
+    sample = codes[np.unique(np.linspace(0, len(codes) - 1, 300 if codes.shape[1] < 100 else 12).astype(int))]
+    kind = {code: kind_of(texts[code]) for code in np.unique(sample).tolist()}
+    # A column of suppressed counts such as "<5" still holds counts, which must be reported as unreadable.
+    kind |= {code: "number" for code in kind if re.fullmatch(r"[<≤] ?\d+", texts[code])}
+    kinds = []
+    for column in sample.T.tolist():
+        votes = Counter(kind[code] for code in column)
+        best = max(("number", "date", "text"), key=lambda each: votes[each])
+        kinds.append(best if votes[best] else "empty")
+    return tuple(kinds)

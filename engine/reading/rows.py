@@ -1,0 +1,143 @@
+"""The date of each row, and which rows are data."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Bools, Floats
+from engine.errors import InputError
+from engine.reading.dates import TIME_OF_DAY, is_mistyped_date
+from engine.reading.findings import Findings, counted, quoted
+from engine.reading.numbers import is_number
+from engine.reading.options import ReadOptions
+from engine.reading.roles import Roles
+from engine.reading.table import Table
+from engine.reading.timeline import Timeline, numbered_timeline, read_timeline
+from engine.reading.vocabulary import is_total, words
+
+
+def row_timeline(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> Timeline:
+    """The timeline with one date for each row."""
+    if not roles.time:
+        dated = numbered_timeline(np.zeros(len(table.rows), int), options.period, options)
+        return replace(dated, period=dated.period or "day")
+    header = frozenset().union(*map(table.meanings, roles.time))
+    if len(roles.time) == 1:
+        texts, index = table.distinct(roles.time[0])
+        merged, texts = pd.factorize(
+            np.array([TIME_OF_DAY.sub("", t) if ":" in t else t for t in texts], object)
+        )
+        index = merged[index]
+    else:
+        index = table.combinations(list(roles.time))
+        parts = table.codes[np.unique(index, return_index=True)[1]][:, list(roles.time)]
+        texts = np.array([_joined(list(table.texts[row]), "week" in header) for row in parts], dtype=object)
+
+    def place(text: int) -> str:
+        return f"Row {table.rows[np.argmax(index == text)]}"
+
+    timeline = read_timeline(texts, header, place, options, findings)
+    return replace(timeline, dates=timeline.dates[index])
+
+
+def _joined(parts: list[str], weekly: bool) -> str:
+    year, *rest = (
+        f"{float(p):g}" if re.fullmatch(r"[0-9]+(?=[.eE])(\.[0-9]+)?([eE]\+?[0-9]+)?", p) else p
+        for p in parts
+    )
+    if weekly:
+        return f"{year}-W{''.join(filter(str.isdigit, rest[0]))}"
+    return "-".join([year, *rest])
+
+
+def data_rows(
+    table: Table, roles: Roles, timeline: Timeline, findings: Findings, weights: Floats | None
+) -> Bools:
+    """Leave out totals and footnotes. Any other row without a date would lose cases, and is an error."""
+    kept = ~np.isnat(timeline.dates) if roles.time else _undated_counts(table, roles.counts[0])
+    if not kept.any():
+        raise InputError(
+            f"Row {table.rows[0]}: {quoted(table.cell(0, (roles.time or roles.counts)[0]))} is not a "
+            + ("date. Write dates as 2020-12-31, or choose another date column." if roles.time else "count."),
+            "date_column" if roles.time else "column",
+        )
+    stray = np.flatnonzero(~kept)
+    if roles.shape == "line-list":
+        return _dated_cases(table, roles, kept, findings, weights)
+    if roles.time:
+        _check_strays(table, roles, kept)
+    if stray.size:
+        rows = ", ".join(map(str, table.rows[stray[:8]])) + (" and more" if stray.size > 8 else "")
+        findings.note(f"Left out as totals or notes: {'row' if stray.size == 1 else 'rows'} {rows}.")
+    return kept
+
+
+def _check_strays(table: Table, roles: Roles, kept: Bools) -> None:
+    first, last = np.flatnonzero(kept)[[0, -1]]
+    for row in np.flatnonzero(~kept).tolist():
+        cells = list(table.texts[table.codes[row]])
+        if first < row < last and _heads_another_table(table, roles, cells):
+            raise InputError(
+                f"Row {table.rows[row]} starts a second table, with other columns. Keep one table in "
+                "the file."
+            )
+        counts = [cells[column] for column in roles.counts if is_number(cells[column])]
+        if (
+            counts
+            and not any(map(is_total, cells))
+            and not (row > last and _sums_up(table, roles, row, kept))
+        ):
+            raise InputError(
+                f"Row {table.rows[row]} has a count, but {quoted(cells[roles.time[0]])} is not a date. "
+                "Correct it or delete the row."
+            )
+
+
+def _heads_another_table(table: Table, roles: Roles, cells: list[str]) -> bool:
+    dated = words(cells[roles.time[0]]) == words(table.names[roles.time[0]])
+    return dated and any(words(cells[column]) != words(table.names[column]) for column in roles.counts)
+
+
+def _undated_counts(table: Table, column: int) -> Bools:
+    texts, index = table.distinct(column)
+    # A short word under the counts is more likely a missing or mistyped count than a footnote.
+    counts = np.array([is_number(text) or (0 < len(text) < 8 and not is_total(text)) for text in texts])[
+        index
+    ]
+    kept = np.arange(len(index)) <= np.flatnonzero(counts).max(initial=-1)
+    for label in range(min(2, len(table.names))):
+        texts, index = table.distinct(label)
+        totals = np.array([is_total(text) for text in texts])[index]
+        kept &= ~totals
+        if len(table.names) == 1 and len(kept) > 2 and totals[-2]:
+            kept[-1] = False  # the sum stands under its label
+    return kept
+
+
+def _dated_cases(
+    table: Table, roles: Roles, kept: Bools, findings: Findings, weights: Floats | None
+) -> Bools:
+    texts, index = table.distinct(roles.time[0])
+    mistyped = np.array([is_mistyped_date(text) for text in texts])
+    if (wrong := ~kept & mistyped[index]).any():
+        row = int(np.argmax(wrong))
+        raise InputError(
+            f"Row {table.rows[row]}: {quoted(table.cell(row, roles.time[0]))} is not a date. Correct it."
+        )
+    if not kept.all():
+        lost = (~kept).sum() if weights is None else weights[~kept].sum()
+        findings.note(
+            f"{counted(lost, 'row')} without a date in {quoted(table.names[roles.time[0]])} could not "
+            "be counted."
+        )
+    return kept
+
+
+def _sums_up(table: Table, roles: Roles, row: int, kept: Bools) -> bool:
+    try:
+        values = table.numbers([roles.counts[0]], None, Findings())[:, 0]
+    except InputError:
+        return False
+    return bool(np.isclose(values[row], np.nansum(values[kept])))
