@@ -161,7 +161,7 @@ def variants(arguments: argparse.Namespace) -> None:
     interval = interval_for(analysis, request.data, request.interval)
     reference = arguments.reference or request.parameters.get("variants.reference")
     report = analyse_variants(counts.between(analysis.scope.since, analysis.scope.until), interval, reference)
-    output = Output(Dataset(request.data.name, {}, notes=counts.notes, credit=request.data.credit))
+    output = Output(Dataset(request.data.name, {}, notes=report.counts.notes, credit=request.data.credit))
     output.note([*interval.positive().notes, f"The reference is {report.fit.names[report.fit.reference]}."])
     output.note((), [f"The total is falling, but {name} is growing." for name in report.hidden_growth])
     output.table(report.table())

@@ -53,6 +53,8 @@ class Estimate:
     fitted: Floats | None = None
     #: The counts as the method used them, where it changed them.
     corrected: Floats | None = None
+    #: The imported part of `corrected`.
+    imported: Floats | None = None
     #: The variational method's σ.
     variability: Floats | None = None
     #: Last days of the reports that the method gave little weight.

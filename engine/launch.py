@@ -20,3 +20,5 @@ class Launch:
     lags: Floats
     #: The best estimate of daily cases up to `last_day`, further back than `history`.
     past: Floats
+    #: Cases a day that go on arriving from outside, whatever R is.
+    imported: float = 0.0

@@ -26,7 +26,7 @@ def past_cases(cases: Floats, lags: int) -> Floats:
     intervals gives each one's Λ.
     """
     padded = np.pad(cases, (lags, 0))[:-1]
-    return np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1])
+    return np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1].copy()
 
 
 def r_from_growth(growth: ArrayLike, weights: Floats, first_day: int = 1) -> Floats:

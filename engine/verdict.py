@@ -12,7 +12,8 @@ from engine.renewal import growth_from_r
 from engine.serial_interval import SerialInterval
 
 _PROBABLY = 0.85
-_STEADY = (0.9, 1.1)
+_STEADY, _NOTICEABLE = (0.9, 1.1), 0.05
+_EITHER = "Could be growing or shrinking"
 
 
 @dataclass(frozen=True)
@@ -47,27 +48,31 @@ def trend(estimate: Estimate) -> tuple[str, int]:
     clear = lower > 1 or upper < 1
     if estimate.incomplete is not None and estimate.incomplete[day]:
         return "Too early to tell", 0
-    if estimate.weak[day]:
-        return (f"Possibly {word}, on little data", direction) if clear else ("Too little data to tell", 0)
-    if estimate.band is Band.VARIABILITY:
-        return (f"Suggests it is {word}", direction) if clear else ("Close to 1", 0)
+    if estimate.weak[day] and not clear:
+        return "Too little data to tell", 0
     if estimate.quantity in (Quantity.BASIC, Quantity.PERIOD):
         subject = "R₀" if estimate.quantity is Quantity.BASIC else "The average"
-        hedge = "probably " if estimate.warnings else ""
+        hedge = "possibly " if estimate.weak[day] else "probably " if estimate.warnings else ""
         return (
             (f"{subject} is {hedge}{side} 1", direction)
             if clear
             else (f"{subject} may be above or below 1", 0)
         )
+    if estimate.weak[day]:
+        return f"Possibly {word}, on little data", direction
+    steady = _STEADY[0] < lower and upper < _STEADY[1]
+    if estimate.band is Band.VARIABILITY:
+        # This band can be as thin as a hair, so it takes a real distance from 1 as well.
+        if clear and abs(r - 1) > _NOTICEABLE:
+            return f"Suggests it is {word}", direction
+        return ("Close to 1" if steady else _EITHER), 0
     if clear and not estimate.warnings:
         return word.capitalize(), direction
-    towards_one = np.log(r / max(lower, 1e-9)) if r > 1 else np.log(upper / max(r, 1e-9))
-    sureness = special.ndtr(1.959964 * abs(np.log(max(r, 1e-9))) / max(towards_one, 1e-12))
-    if clear or (sureness >= _PROBABLY and not estimate.warnings):
+    logs = np.log(np.maximum([r, lower if r > 1 else upper], 1e-9))
+    sureness = special.ndtr(1.959964 * abs(logs[0]) / max(abs(logs[0] - logs[1]), 1e-12))
+    if clear or (sureness >= _PROBABLY and abs(r - 1) > _NOTICEABLE / 2 and not estimate.warnings):
         return f"Probably {word}", direction
-    return (
-        "Roughly steady" if _STEADY[0] < lower and upper < _STEADY[1] else "Could be growing or shrinking"
-    ), 0
+    return ("Roughly steady" if steady else _EITHER), 0
 
 
 def describe(estimate: Estimate, interval: SerialInterval, dated: bool = True) -> Verdict:

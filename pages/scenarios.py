@@ -177,6 +177,7 @@ def results(visit: Visit) -> Iterator[Block]:
         f"Lines are medians of {options.paths:,} paths, and bands hold 95% of them. All plans share their "
         "random draws. For the command below, save the plans as plans.json.",
     ]
+    notes += ["The bands leave out any uncertainty in the hospital rates."] * (options.rates == "fixed")
     extra = ["--plan", "plans.json"] * bool(plans) + (["--r-from", source] if source else [])
     yield visit.provenance([*notes, *outset.estimate.notes], visit.command("scenario", *extra))
 

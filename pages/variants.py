@@ -111,7 +111,7 @@ def results(visit: Visit) -> Iterator[Block]:
     notes = [
         visit.file.credit,
         f"Read as variants: {', '.join(counts.names)}.",
-        *counts.notes,
+        *report.counts.notes,
         *interval.positive().notes,
         "Each advantage is taken as constant, with the same serial interval for all variants.",
     ]

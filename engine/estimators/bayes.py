@@ -19,6 +19,7 @@ _DISTRUSTED_BELOW = 0.4
 #: Wider than this in log R, a band spans more than a factor of three.
 _WEAK_SD = 0.28
 _FEWEST_RECENT_CASES = 5
+_ERRATIC = 0.5
 #: Cases that double or halve in under a day and a half show a change in testing more often than in spread.
 _FASTEST_GROWTH = np.log(2) / 1.5
 
@@ -81,7 +82,7 @@ def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterv
         if reports.has_weekdays
         else None,
         notes=(*reports.notes, *interval.notes, *notes),
-        warnings=fit_warnings(posterior),
+        warnings=fit_warnings(posterior, days),
     )
 
 
@@ -96,18 +97,20 @@ def interval_variance(posterior: Posterior, interval: SerialInterval) -> Floats:
     return np.log(pressure).var(axis=1)
 
 
-def fit_warnings(posterior: Posterior) -> tuple[str, ...]:
+def fit_warnings(posterior: Posterior, days: int) -> tuple[str, ...]:
     reports, warnings = posterior.model.reports, []
     if not posterior.converged:
         warnings.append(
             "The fit did not converge, so R and its band may be off. Compare with another method."
         )
+    if posterior.noise.dispersion[-1] * reports.lengths[-1] > _ERRATIC and reports.level[-1] > 5:
+        warnings.append("Recent reports are so erratic that a real change of R could pass for noise.")
     if (posterior.noise.trust[-3:] < _DISTRUSTED_BELOW).any():
         warnings.append(
             "One of the last three reports fits nothing before it and was given little weight. "
             "If it is real, R is changing faster than shown."
         )
-    if (silence := reports.days - 1 - int(reports.ends[-1])) > 28:
+    if (silence := days - 1 - int(reports.ends[-1])) > 28:
         warnings.append(f"Nothing usable was reported in the last {silence} days.")
     return tuple(warnings)
 

@@ -12,6 +12,7 @@ from engine.estimate import Band, Estimate, Quantity
 from engine.estimators.method import Method
 from engine.incidence import Incidence
 from engine.regions.hierarchy import LEVELS, HierarchicalOptions, RegionPosterior, fit_hierarchy
+from engine.regions.likelihood import R_RANGE
 from engine.serial_interval import SerialInterval
 
 
@@ -20,6 +21,7 @@ def estimate_together(
 ) -> dict[str, Estimate | InputError]:
     hierarchy = fit_hierarchy(regions, interval, options)
     notes = (*interval.positive().notes, f"R is one value for the last {options.window} days, not today's.")
+    notes += ("Where an outbreak began within the window, the days before it do not count.",) * options.onset
     fitted = {name: _as_estimate(name, region, notes) for name, region in hierarchy.regions.items()}
     return {**fitted, **hierarchy.left_out}
 
@@ -51,7 +53,7 @@ def _as_estimate(name: str, region: RegionPosterior, notes: tuple[str, ...]) -> 
         r,
         lower,
         upper,
-        weak=upper > 3 * lower,
+        weak=(upper > 3 * lower) | (upper > 0.8 * R_RANGE[1]),
         lower_50=lower_50,
         upper_50=upper_50,
         notes=window.notes + notes,

@@ -94,10 +94,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: Variationa
         weak=thin_days(daily, interval, 7) | (padded(r) == 0),
         fitted=padded(whole.fitted(r)) + daily.imported,
         corrected=cases,
+        imported=daily.imported,
         variability=padded(sigma),
         weekday_factors=tuple(weekly.factors) if weekly else None,
         facts=({"RMSE reduction factor": weekly.efficiency} if weekly else {}) | facts,
         notes=(*daily.notes, *interval.notes, *notes),
+        warnings=()
+        if incidence.is_daily
+        else ("Daily counts were reconstructed, so R looks steadier than it is known to be.",),
     )
 
 

@@ -65,7 +65,7 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTe
     cases = window_sums(daily.cases, window)
     known = (np.arange(days) >= window) & (cases > 0)
     r, lower, upper = only_on(known, *(each / np.maximum(cases, 1e-12) for each in (offspring, lower, upper)))
-    pending = interval.trimmed(0.05).last_day + int(unreported_days(incidence, daily).sum())
+    pending = interval.trimmed(0.002).last_day + int(unreported_days(incidence, daily).sum())
     return Estimate(
         "wallinga-teunis",
         incidence.region,

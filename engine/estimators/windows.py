@@ -20,14 +20,16 @@ def window_setting(default: int) -> int:
 
 
 def starts_mid_epidemic(cases: Floats) -> bool:
-    return bool(cases[:3].sum() > 30)
+    """The first days are already large, or about as large as the next two weeks."""
+    return bool(cases[:3].sum() > 30 or (cases[:3].sum() >= 5 and cases[:3].mean() >= cases[:14].mean() / 2))
 
 
 def thin_days(daily: DailyCounts, interval: SerialInterval, window: int) -> Bools:
-    """Windows with few cases, mostly guessed ones, or infectors from before the data begin."""
+    """Windows with few cases, mostly guessed ones, a correction, or infectors from before the data begin."""
     thin = (window_sums(daily.local, window) < ENOUGH_CASES) | (
         window_sums(1.0 * daily.guessed, window) > window / 2
     )
+    thin |= window_sums(1.0 * daily.withdrawn, min(window, 7)) > 0
     if starts_mid_epidemic(daily.cases):
         thin[: interval.trimmed(0.02).last_day + window - 1] = True
     return thin

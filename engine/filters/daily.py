@@ -18,6 +18,8 @@ class DailyCounts:
     imported: Floats
     #: Days that no report covered.
     guessed: Bools
+    #: Days whose own cases are hidden by a negative correction.
+    withdrawn: Bools
     #: Whether any count differs from what was reported.
     changed: bool
     notes: tuple[str, ...]
@@ -51,7 +53,15 @@ def daily_counts(incidence: Incidence, at_least: int = 2) -> DailyCounts:
         cases = np.where(np.isnan(cases), bridged, cases)
         notes.append(f"Days without a report ({guessed.sum():,}) were filled in from their neighbours.")
     dates = incidence.dates[kept]
-    return DailyCounts(dates, cases[kept], imported[kept], guessed, bool(notes), (*incidence.notes, *notes))
+    return DailyCounts(
+        dates,
+        cases[kept],
+        imported[kept],
+        guessed,
+        incidence.per_day()[kept] < 0,
+        bool(notes),
+        (*incidence.notes, *notes),
+    )
 
 
 def require_cases(incidence: Incidence, at_least: int) -> None:

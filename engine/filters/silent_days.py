@@ -28,6 +28,10 @@ def silent_reports(incidence: Incidence) -> Bools:
     level = np.minimum(before, after)
     silent = (before > SURELY_SOME) | ((level > 1.5) & (level * length > SURELY_SOME))
     silent |= (starts == 0) & (length <= 3) & (total[np.minimum(stops + 1, size)] > 4 * SURELY_SOME)
+    if len(starts) and stops[-1] == size and length[-1] > 3 and starts[-1] >= 3:
+        # Counts that fell to a handful and then to nothing are an outbreak's end.
+        tail = cases[starts[-1] - 3 : starts[-1]]
+        silent[-1] &= not (tail[-1] < min(SURELY_SOME, before[-1] / 2) and tail[-1] < tail[0] and tail.all())
     if len(starts) > 1 and stops[-1] == size and length[-1] <= 14:
         # Where silences are the habit, a last one needs less proof.
         habit = (silent & (starts > starts[-1] - 21))[:-1].any()

@@ -68,7 +68,6 @@ class Outset:
     #: The last seven days' weekday factors, and a day's squared coefficient of variation in reporting.
     weekday_factors: Floats
     dispersion: float
-    imported_per_day: float
 
     @classmethod
     def of(
@@ -90,21 +89,13 @@ class Outset:
             cases + imported[-model.seeds :],
             np.exp(log_r[:, -1]),
             model.lags,
-            estimate.fitted[-_HISTORY_DAYS:],
+            np.pad(estimate.fitted, (_HISTORY_DAYS, 0), mode="edge")[-_HISTORY_DAYS:],
+            float(reports.imported[-14:].mean()),
         )
         factors = np.pad(posterior.weekday_factors, (7, 0), constant_values=1)[-7:]
         dispersion = float(posterior.noise.dispersion[-1] * reports.lengths[-1])
         slope = log_r[:, -1] - log_r[:, -2]
-        return cls(
-            incidence,
-            interval,
-            estimate,
-            launch,
-            slope,
-            factors / factors.mean(),
-            dispersion,
-            float(reports.imported[-14:].mean()),
-        )
+        return cls(incidence, interval, estimate, launch, slope, factors / factors.mean(), dispersion)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -128,7 +119,7 @@ def forecast_from(outset: Outset, options: ForecastOptions, after: np.datetime64
         launch.history,
         launch.lags,
         days,
-        lambda day, pressure: _poisson(case_rng, r[:, day] * pressure + outset.imported_per_day),
+        lambda day, pressure: _poisson(case_rng, r[:, day] * pressure + launch.imported),
     )
     # The infections' own Poisson noise is part of what the fit saw as the reports' noise, so it is not
     # added twice.
@@ -136,7 +127,7 @@ def forecast_from(outset: Outset, options: ForecastOptions, after: np.datetime64
     expected = cases * np.resize(outset.weekday_factors, days) * noise
     reported = np.floor(expected + report_rng.random(cases.shape[::-1]).T)[:, skipped:]
     notes = ["The band leaves out the chance that R takes another course."] * (options.model != "automatic")
-    notes += [f"Imported cases go on at {outset.imported_per_day:.1f} a day."] * bool(outset.imported_per_day)
+    notes += [f"Imported cases go on at {launch.imported:.1f} a day."] * bool(launch.imported)
     return Forecast(
         options.label,
         outset.incidence.region,
@@ -145,7 +136,7 @@ def forecast_from(outset: Outset, options: ForecastOptions, after: np.datetime64
         quantiles_of(reported),
         quantiles_of(week_totals(reported)),
         notes=(*outset.estimate.notes, *notes),
-        warnings=(*outset.warnings, *warnings),
+        warnings=(*outset.warnings, *warnings, *_depletion_warning(outset.incidence, reported)),
     )
 
 
@@ -165,6 +156,17 @@ def forecast_as_published(
     )
 
 
+def _depletion_warning(incidence: Incidence, paths: Floats) -> tuple[str, ...]:
+    total = float(np.median(paths.sum(axis=1)))
+    if total < (
+        0.1 * incidence.population if incidence.population else max(1000 * np.nansum(incidence.cases), 1e6)
+    ):
+        return ()
+    return (
+        "At these numbers susceptibles would run short, which a forecast ignores. Use a scenario instead.",
+    )
+
+
 def _poisson(rng: np.random.Generator, mean: Floats) -> Floats:
     return rng.poisson(np.minimum(mean, MAX_DAILY_CASES)).astype(float)
 
@@ -181,7 +183,7 @@ def _future_r(
     r, past = outset.launch.r, outset.estimate.r
     if options.model == "automatic":
         return futures.automatic(
-            np.log(r), outset.slope, outset.estimate, outset.interval.mean, days, rng
+            np.log(r), outset.slope, outset.estimate, outset.launch.imported, outset.interval.mean, days, rng
         ), ()
     if options.model == "constant":
         period = stable_period(outset.incidence, outset.interval, options.stable_from, options.stable_until)

@@ -16,7 +16,13 @@ _LEAST_DAMPING, _SHORTEST_PERIOD = -0.025, 7
 
 
 def automatic(
-    log_r: Floats, slope: Floats, past: Estimate, mean_interval: float, days: int, rng: np.random.Generator
+    log_r: Floats,
+    slope: Floats,
+    past: Estimate,
+    imported: float,
+    mean_interval: float,
+    days: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """log R keeps part of its slope, is pulled to a resting value, and takes heavy-tailed steps.
 
@@ -30,7 +36,8 @@ def automatic(
     recent, levels = np.log(past.r[-_MEMORY_DAYS:]), np.log1p(past.fitted[-_MEMORY_DAYS:])
     # A young outbreak has no usual level yet, so the feedback fades in with the days seen.
     height = np.clip(levels[-1] - levels.mean(), -_HIGHEST, _HIGHEST) * (len(levels) / _MEMORY_DAYS) ** 2
-    rest = -_FEEDBACK * height
+    # Where cases keep arriving from outside, a steady total means an R under 1.
+    rest = np.log(max(1 - imported / (past.fitted[-14:].mean() + 1e-9), 0.05)) - _FEEDBACK * height
     if len(recent) > 21:
         own = np.sqrt(np.mean((recent[7:] - recent[:-7]) ** 2) / 7)
         step *= np.clip(own / step, 0.3, 3) ** _OWN_VOLATILITY_SHARE

@@ -30,16 +30,19 @@ def fixed_point_cases(estimate: Estimate, interval: SerialInterval, future_r: Fl
 
     With negative days, the future acts on the past.
     """
-    assert estimate.corrected is not None
+    assert estimate.corrected is not None and estimate.imported is not None
     days, ahead = len(future_r), max(-interval.first_day, 0)
     past = estimate.corrected[-interval.last_day - _REWRITTEN_DAYS :]
     past_r = np.nan_to_num(estimate.r, nan=estimate.r[estimate.known][0])[-len(past) :]
     r = np.concatenate([past_r, future_r, np.full(ahead, future_r[-1])])
     cases = np.append(past, linear_continuation(past, days))
-    free = slice(max(len(past) - _REWRITTEN_DAYS, 1), len(cases))
+    # Rewriting the days of a young outbreak from the zeros before it would erase it.
+    established = int(np.argmax(past > 0)) + max(interval.trimmed(0.05).last_day, 1)
+    free = slice(min(max(len(past) - _REWRITTEN_DAYS, established), len(past)), len(cases))
+    imported = estimate.imported[-14:].mean()
     for _ in range(_MOST_ROUNDS):
         extended = np.append(cases, linear_continuation(cases, ahead))
-        updated = infectiousness(extended * r, interval.weights, interval.first_day)[free]
+        updated = infectiousness(extended * r, interval.weights, interval.first_day)[free] + imported
         if np.allclose(updated, cases[free], rtol=1e-7, atol=1e-6):
             return updated[-days:]
         if updated.max() > MAX_DAILY_CASES:

@@ -5,7 +5,7 @@ squared residuals over their degrees of freedom. The trend and the dispersion al
 same update over a moving window, shrunk to their overall values.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -43,12 +43,19 @@ _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 21.0, 10.0
 # A sharp change of R is more often a step than the start of a slope, so less of it carries over.
 _STEP_POWER = 0.1
 _USUAL_R_WINDOW = 60.0
+_USUAL_INTERVAL, _PACE_POWER, _BRIEF_DAYS = 4.8, 1.5, 45
 
 
 class Learner:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.trend, self.dispersion = TREND.centre, 0.05
+        # R turns faster when generations are short, and in a brief outbreak than over a long epidemic.
+        pace = max(_USUAL_INTERVAL / (model.lags @ np.arange(1, len(model.lags) + 1)), 1) ** _PACE_POWER
+        self.trend_prior = replace(
+            TREND,
+            centre=min(TREND.centre * pace * (1 + (_BRIEF_DAYS / model.reports.active_days) ** 2), 0.08**2),
+        )
+        self.trend, self.dispersion = self.trend_prior.centre, 0.02
         self.weekday_size, self.weekday_drift = 0.3**2, 0.03**2
         self.local_trend = np.ones(model.reports.days - 2)
         self.local_dispersion = np.ones(len(model.reports.counts))
@@ -74,6 +81,8 @@ class Learner:
         reports = self.model.reports
         expected = reports.totals(self.model.reported(state))
         self.trust = trust(reports.deviance(expected, self.noise.dispersion * leeway))
+        if reports.ends_in_jump:
+            self.trust[-1] = 1e-6
 
     def learn(self, state: Floats, priors: dict[str, Residuals], covariance: Floats) -> None:
         self._learn_dispersion(state, covariance)
@@ -86,7 +95,7 @@ class Learner:
             _nearby(informed, _USUAL_R_WINDOW) + 2
         )
         self.usual_log_r *= informed
-        updated = TREND.update(self.trend, squares.sum(), freedom.sum())
+        updated = self.trend_prior.update(self.trend, squares.sum(), freedom.sum())
         local = _local_ratio(squares * self.local_trend, freedom, _TREND_WINDOW, _TREND_SHRINKAGE)
         self.trend, self.local_trend = updated, np.clip(local, *_TREND_RANGE)
         if self.model.reports.has_weekdays:
@@ -110,6 +119,8 @@ class Learner:
         share = excess / (1 + excess)
         squares = share * misfit * 21 / (20 + misfit)
         freedom = share * (1 - self.model.leverage(state, noise, covariance))
+        if reports.ends_in_jump:
+            squares[-1] = freedom[-1] = 0
         # Only a share of the variance answers to the dispersion, so its step is that much longer.
         boost = 1 / np.clip(np.sum(share**2) / max(share.sum(), 1e-9), 0.2, 1) / 1.4
         updated = DISPERSION.update(

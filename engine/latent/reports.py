@@ -12,6 +12,7 @@ from engine.incidence import Incidence
 
 FEWEST_DAYS = 5
 _FEWEST_DAYS_FOR_WEEKDAYS = 21
+_JUMP, _SUDDEN_START = 1.7, 25
 _TAIL_FREEDOM, _HOPELESS_DEVIANCE = 20.0, 60.0
 
 
@@ -32,12 +33,14 @@ class Reports:
     #: A rough, smooth guess at local cases for each day of the calendar.
     level: Floats
     has_weekdays: bool
+    #: The last report is far above all before it. Until the next one, a backlog cannot be told from a surge.
+    ends_in_jump: bool
     notes: tuple[str, ...]
 
     @classmethod
     def of(cls, incidence: Incidence, days_after: int = 0) -> "Reports":
         require_cases(incidence, FEWEST_DAYS)
-        merged = merge_silent_days(incidence)
+        merged = merge_silent_days(_without_leading_silence(incidence))
         longest = max(LONGEST_SILENCE, min(2 * int(np.median(merged.periods)), 100))
         usable = (merged.cases >= 0) & (merged.periods <= longest)
         require_cases(replace(merged, cases=np.where(usable, merged.cases, np.nan)), FEWEST_DAYS)
@@ -59,6 +62,8 @@ class Reports:
             )
             if number
         ]
+        jump = _ends_in_jump(counts / lengths, lengths)
+        trusted = report < len(counts) - jump
         return cls(
             days,
             counts,
@@ -67,13 +72,19 @@ class Reports:
             day,
             report,
             np.pad(np.nan_to_num(merged.per_day(imported)), (0, days_after)),
-            _rough_level((counts / lengths)[report], day, days),
+            _rough_level((counts / lengths)[report[trusted]], day[trusted], days),
             bool(
                 (lengths == 1).sum() >= _FEWEST_DAYS_FOR_WEEKDAYS / 2
                 and len(day) >= _FEWEST_DAYS_FOR_WEEKDAYS
             ),
+            jump,
             (*merged.notes, *notes),
         )
+
+    @property
+    def active_days(self) -> int:
+        """The days on which there was an outbreak to speak of."""
+        return max(int((self.level > 0.5).sum()), 1)
 
     def totals(self, daily: Floats) -> Floats:
         return np.bincount(self.report, daily[self.day]).astype(float, copy=False)
@@ -88,6 +99,30 @@ class Reports:
 def trust(deviance: Floats) -> Floats:
     """A report's weight: Student's, and falling to nothing for a backlog that no noise explains."""
     return (_TAIL_FREEDOM + 1) / (_TAIL_FREEDOM + deviance) / (1 + (deviance / _HOPELESS_DEVIANCE) ** 2)
+
+
+def _without_leading_silence(incidence: Incidence) -> Incidence:
+    """No outbreak goes from nothing to dozens overnight: such zeros come from before reporting began."""
+    first = int(np.argmax(incidence.cases > 0))
+    if not first or incidence.cases[first] / incidence.periods[first] < _SUDDEN_START:
+        return incidence
+    cases = np.where(np.arange(len(incidence.cases)) < first, np.nan, incidence.cases)
+    return (
+        replace(incidence, cases=cases).noting(
+            "The zeros before the first, large report were taken as unknown."
+        )
+        if first > 3
+        else incidence
+    )
+
+
+def _ends_in_jump(rates: Floats, lengths: Ints) -> bool:
+    earlier = rates[:-1][-14:]
+    if len(earlier) < 7 or np.median(lengths) > 3:
+        return False
+    ceiling = _JUMP * earlier.max()
+    already_climbing = earlier[-1] > 1.4 * earlier[:-1].max()
+    return bool(rates[-1] > (1.5 if already_climbing else 1) * ceiling + 3 * np.sqrt(ceiling) + 5)
 
 
 def _rough_level(rates: Floats, day: Ints, days: int) -> Floats:

@@ -1,6 +1,6 @@
 """One region's likelihood for R, with everything else integrated out (Donnat and Holmes 2020, equation 5).
 
-Y = 2√(X + 3/8) is normal around 2√(R·Λ + 3/8) with variance 1, from an unknown onset on.
+Y = 2√(X + 3/8) is normal with variance 1 around its mean under X ~ Poisson(R·Λ), from an unknown onset on.
 """
 
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.arrays import Dates, Floats
+from engine.arrays import Dates, Floats, Ints
 from engine.errors import InputError
 from engine.estimators.windows import ENOUGH_CASES
 from engine.filters.daily import daily_counts
@@ -36,6 +36,8 @@ class Window:
     doubt: Floats
     #: All cases up to the window's end, from which projections go on.
     history: Floats
+    #: The days on which the outbreak may have begun: the first, and any that follow only sporadic cases.
+    onsets: Ints
     notes: tuple[str, ...]
 
     @classmethod
@@ -73,8 +75,18 @@ class Window:
             infectors @ lags,
             directions[:, :used] * sizes[:used],
             history,
+            _possible_onsets(daily.local, kept.start),
             daily.notes,
         )
+
+
+def _possible_onsets(cases: Floats, first: int) -> Ints:
+    days = len(cases) - first
+    later = np.arange(0, days - _SHORTEST_EPIDEMIC + 1, -(-days // _MOST_ONSETS))[1:]
+    total = np.cumsum(cases)[first + later - 1]
+    before, after = total / (first + later), (cases.sum() - total) / (days - later)
+    new = (cases[:first].sum() < 3 * ENOUGH_CASES) & (before < 3 * _SPORADIC_CASES) & (after > 3 * before + 1)
+    return np.append(0, later[new])
 
 
 def _phantom_cases(cases: Floats, days: int) -> Floats:
@@ -105,15 +117,10 @@ def likelihood_points(window: Window, daily_rate: float, find_onset: bool) -> tu
 def _log_likelihood(window: Window, r: Floats, daily_rate: float, find_onset: bool) -> Floats:
     observed, r = anscombe(window.cases), r[:, None]
     root_squared = r if np.isinf(daily_rate) else special.poch(daily_rate * r, 0.5) ** 2 / daily_rate
-    mean = anscombe(root_squared * window.pressure)
+    mean = _anscombe_mean(root_squared * window.pressure)
     variance = 1 + 4 * window.pressure * np.maximum(r - root_squared, 0)
-    days = len(observed)
-    onsets = (
-        np.arange(0, days - _SHORTEST_EPIDEMIC + 1, -(-days // _MOST_ONSETS)) if find_onset else np.array([0])
-    )
+    onsets = window.onsets if find_onset else window.onsets[:1]
     before = _sporadic_log_likelihood(observed)[onsets]
-    # An onset after days that are plainly not sporadic has no chance.
-    onsets, before = onsets[before > -400], before[before > -400]
 
     def from_onset(terms: Floats) -> Floats:
         return np.cumsum(terms[:, ::-1], axis=1)[:, ::-1][:, onsets]
@@ -135,9 +142,32 @@ def _log_likelihood(window: Window, r: Floats, daily_rate: float, find_onset: bo
 def _sporadic_log_likelihood(observed: Floats) -> Floats:
     """Of the first 0, 1, 2, … days."""
     rates = -_SPORADIC_CASES * np.log1p(-(np.arange(24) + 0.5) / 24)
-    squares = np.pad(np.cumsum((observed - anscombe(rates)[:, None]) ** 2, axis=1), ((0, 0), (1, 0)))
+    squares = np.pad(np.cumsum((observed - _anscombe_mean(rates)[:, None]) ** 2, axis=1), ((0, 0), (1, 0)))
     return np.logaddexp.reduce(-squares / 2, axis=0) - np.log(len(rates))
 
 
 def anscombe(cases: Floats) -> Floats:
     return 2 * np.sqrt(cases + 3 / 8)
+
+
+_SMALL_MEANS = np.linspace(0, 40, 401)
+_MEAN_SHIFTS = (
+    np.array(
+        [
+            np.exp(special.xlogy(np.arange(120), mean) - mean - special.gammaln(np.arange(1, 121)))
+            @ anscombe(np.arange(120.0))
+            for mean in _SMALL_MEANS
+        ]
+    )
+    ** 2
+    / 4
+    - _SMALL_MEANS
+)
+
+
+def _anscombe_mean(expected: Floats) -> Floats:
+    """The exact mean, 2√(λ + shift), where the shift falls from 3/8 to 1/8.
+
+    The paper keeps 3/8, which makes R a fifth too low on single-figure counts.
+    """
+    return 2 * np.sqrt(expected + np.interp(expected, _SMALL_MEANS, _MEAN_SHIFTS))

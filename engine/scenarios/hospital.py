@@ -80,6 +80,13 @@ class Hospital(Options):
         """The age-weighted share of cases that are `admitted`, go to the `icu`, or end as `deaths`."""
         return float(np.average(self._by_age(quantity), weights=self._by_age("share"))) / 100
 
+    def path_rates(self, paths: int, rng: np.random.Generator | None) -> Floats:
+        """(3, paths): the three rates as given, or with `rng` each drawn as 0.01·Gamma(rate in %,
+        1), equation 6.
+        """
+        rates = np.repeat([[self.rate(each)] for each in ("admitted", "icu", "deaths")], paths, axis=1)
+        return np.minimum.accumulate(np.minimum(rates if rng is None else rng.gamma(100 * rates) / 100, 1))
+
     def capacity(self, population: float) -> dict[str, float]:
         return {
             "ward": self.ward_beds or max(round(_WARD_BEDS * population / 1e5), 1),
@@ -108,17 +115,18 @@ class Hospital(Options):
 class Patients:
     """Cohorts of admissions for many paths, and the beds that they fill."""
 
-    def __init__(self, hospital: Hospital, past_cases: Floats, days: int, paths: int) -> None:
-        admitted, icu, deaths = (hospital.rate(each) for each in ("admitted", "icu", "deaths"))
+    def __init__(self, hospital: Hospital, past_cases: Floats, days: int, rates: Floats) -> None:
+        """`rates` are the hospital's `path_rates`."""
+        (admitted, icu, deaths), paths = rates, rates.shape[1]
         #: Of cases, of the admitted, and of those in intensive care.
-        self.chances = (admitted, icu / max(admitted, 1e-300), deaths / max(icu, 1e-300))
+        self.chances = (admitted, icu / np.maximum(admitted, 1e-300), deaths / np.maximum(icu, 1e-300))
         self._oldest_first = hospital.still_in()[:, ::-1].copy()
         self._memory = self._oldest_first.shape[1]
         earlier = np.pad(past_cases, (self._memory, 0))[-self._memory :]
         self._cohorts = np.zeros((3, self._memory + days, paths))
-        self._cohorts[:, : self._memory] = np.outer([admitted - icu, icu - deaths, deaths], earlier)[
-            ..., None
-        ]
+        self._cohorts[:, : self._memory] = (
+            np.array([admitted - icu, icu - deaths, deaths])[:, None] * earlier[:, None]
+        )
         self._today = self._memory
         self._count_beds()
         self.deaths = np.zeros(paths)

@@ -47,6 +47,13 @@ class ScenarioOptions(Options):
         choices={"held": "Held constant", "daily": "Redrawn daily"},
         advanced=True,
     )
+    rates: str = setting(
+        "fixed",
+        "Hospital rates on each path",
+        "The paper draws each from a gamma law, which widens the bands a lot.",
+        choices={"fixed": "As given", "drawn": "Drawn around them"},
+        advanced=True,
+    )
     paths: int = setting(800, "Paths", "More give smoother bands.", low=20, high=4000, advanced=True)
     seed: int = setting(
         0, "Random seed", "The same seed gives the same numbers.", low=0, high=10**9, advanced=True
@@ -77,7 +84,7 @@ def susceptible_cases(incidence: Incidence, options: ScenarioOptions) -> tuple[f
             "scenario.reported",
         )
     immune = infected / population if options.immune is None else options.immune / 100
-    return population, max(np.floor(population * (1 - immune) * options.reported / 100), 1)
+    return population, max(np.floor(population * (1 - immune) * options.reported / 100), 1.0)
 
 
 class _Policy:
@@ -133,7 +140,12 @@ def run_scenarios(
     r = launch.r[chosen]
     policies = [_Policy(plan, dates, r, capacity) for plan in plans]
     # The plans' paths lie end to end in one array, and each repeats the same draws.
-    patients = Patients(hospital, launch.past, days, len(plans) * paths)
+    patients = Patients(
+        hospital,
+        launch.past,
+        days,
+        np.tile(hospital.path_rates(paths, rng if options.rates == "drawn" else None), len(plans)),
+    )
     susceptible = np.full(len(plans) * paths, pool)
     load: dict[str, Floats] = {name: np.empty((days, len(susceptible))) for name in QUANTITIES[1:]}
 
@@ -149,12 +161,14 @@ def run_scenarios(
         scores = np.tile(rng.standard_normal((4, paths)), len(plans))
         counts = [
             binomial_from_scores(
-                susceptible, -np.expm1(-(factors * today).ravel() * pressure / pool), scores[0]
+                susceptible,
+                -np.expm1(-((factors * today).ravel() * pressure + launch.imported) / pool),
+                scores[0],
             )
         ]
         susceptible[:] -= counts[0]
         for chance, score in zip(patients.chances, scores[1:], strict=True):
-            counts.append(binomial_from_scores(counts[-1], min(chance, 1), score))
+            counts.append(binomial_from_scores(counts[-1], chance, score))
         patients.admit(*counts[1:])
         load["ward"][day], load["icu"][day], load["deaths"][day] = *patients.beds.values(), patients.deaths
         return counts[0]
@@ -174,6 +188,9 @@ def run_scenarios(
         for plan in plans
         for number, phase in enumerate(plan.phases, 1)
         if (phase.start and phase.start > dates[-1].item()) or (phase.end and phase.end < dates[0].item())
+    )
+    notes += (f"Imported cases go on at {launch.imported:.1f} a day under every plan.",) * bool(
+        launch.imported
     )
     return Scenarios(
         incidence.region, dates, outcomes, capacity, population, np.quantile(r, [0.025, 0.5, 0.975]), notes

@@ -2,12 +2,12 @@
 2021, §4, §5.4).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import DAY, Floats, day_range
+from engine.arrays import DAY, Floats, as_date, day_range
 from engine.estimate import Estimate
 from engine.forecasting.forecast import Outset
 from engine.forecasting.result import Forecast, quantiles_of, week_totals
@@ -15,8 +15,10 @@ from engine.renewal import infectiousness, project
 from engine.serial_interval import SerialInterval
 from engine.variants.advantage import Shares, fit_shares
 from engine.variants.counts import VariantCounts
+from engine.verdict import trend
 
 _Z = 1.959964
+_STALE_DAYS = 28
 _BAND = (0.5, 0.025, 0.975)
 
 
@@ -49,7 +51,7 @@ class VariantReport:
     @property
     def hidden_growth(self) -> list[str]:
         """The variants that are surely growing while the total probably falls."""
-        if self.overall is None or self.r is None or self.overall.r[-1] >= 1:
+        if self.overall is None or self.r is None or trend(self.overall)[1] != -1:
             return []
         return [name for name, lower in zip(self.fit.names, self.r[1, -1], strict=True) if lower > 1]
 
@@ -58,6 +60,7 @@ def analyse_variants(
     counts: VariantCounts, interval: SerialInterval, reference: str | None = None, days: int = 42
 ) -> VariantReport:
     rng, lags = np.random.default_rng(1), interval.positive().trimmed().lags
+    counts = _without_stale_totals(counts)
     outset = counts.total and Outset.of(counts.total, interval, paths=1000)
     level = None
     if outset:
@@ -75,6 +78,15 @@ def analyse_variants(
         _r_by_variant(outset, fit, shares[0]),
         *_forecasts(outset, fit, days, rng),
     )
+
+
+def _without_stale_totals(counts: VariantCounts) -> VariantCounts:
+    """Long after the last typed case, the shares are guesswork, and so would R by variant be."""
+    typed = counts.ends[counts.typed.sum(axis=1) > 0]
+    if not typed.size or counts.ends[-1] <= typed[-1] + _STALE_DAYS * DAY:
+        return counts
+    note = f"No case was typed after {typed[-1]}, so the analysis ends {_STALE_DAYS} days later."
+    return replace(counts.between(None, as_date(typed[-1] + _STALE_DAYS * DAY)), notes=(*counts.notes, note))
 
 
 def _share_days(outset: Outset, fit: Shares, days: int) -> np.ndarray:

@@ -12,7 +12,7 @@ from engine.samples import SAMPLES
 from tests.support import COVID, daily, outbreak, sample, weekly
 
 RENEWAL_METHODS = ["bayes", "cori", "variational", "wallinga-teunis", "ratio", "hierarchical"]
-NEEDS = {"sir": {"population": 10**9, "infectious_days": 5}}
+NEEDS = {"sir": {"population": 10**9, "infectious_days": 5}, "hierarchical": {"window": 70}}
 
 
 @pytest.mark.parametrize("method", RENEWAL_METHODS)

@@ -31,7 +31,7 @@ def test_bands_cover_the_truth_at_their_rate(model):
 
 def test_the_full_model_covers_when_r_varies_daily():
     rng = np.random.default_rng(0)
-    regions = {str(index): daily(outbreak(rng.gamma(13, 0.1, 60), 60, 300, index)) for index in range(60)}
+    regions = {str(index): daily(outbreak(rng.gamma(13, 0.1, 60), 60, 300, index)) for index in range(150)}
 
     def coverage(model):
         bands = [
@@ -54,9 +54,11 @@ def test_quadrature_equals_the_papers_posterior_on_a_plain_grid():
     tau, contacts = np.meshgrid(np.linspace(0.005, 0.15, 400), np.linspace(0.1, 6, 600))
 
     def likelihood(cases, r):
+        rates, counts = np.linspace(0, 200, 4001), np.arange(400)
+        means = stats.poisson.pmf(counts, rates[:, None]) @ (2 * np.sqrt(counts + 3 / 8))
         return np.prod(
             [
-                stats.norm.pdf(2 * np.sqrt(cases[t] + 3 / 8), 2 * np.sqrt(r * cases[t - 1] + 3 / 8))
+                stats.norm.pdf(2 * np.sqrt(cases[t] + 3 / 8), np.interp(r * cases[t - 1], rates, means))
                 for t in range(1, 8)
             ],
             axis=0,

@@ -56,7 +56,11 @@ def test_steady_occupancy_is_admissions_times_mean_stay_from_the_first_day():
 
 
 def test_patients_are_conserved():
-    patients, bed_days, one = Patients(Hospital(), np.zeros(1), 100, 1), np.zeros(2), np.ones(1)
+    patients, bed_days, one = (
+        Patients(Hospital(), np.zeros(1), 100, Hospital().path_rates(1, None)),
+        np.zeros(2),
+        np.ones(1),
+    )
     for day in range(100):
         patients.admit(*(count * one * (day < 20) for count in (10, 4, 1)))
         bed_days += patients.beds["ward"][0], patients.beds["icu"][0]
