@@ -7,9 +7,9 @@ from engine.estimate import Estimate
 
 # The automatic future, for an interval whose mean is `_REFERENCE_INTERVAL` days.
 _REFERENCE_INTERVAL = 4.8
-_SLOPE_KEPT, _PULL, _STEP, _TAIL_FREEDOM = 0.4, 0.06, 0.1, 4
+_SLOPE_KEPT, _PULL, _STEP, _TAIL_FREEDOM = 0.4, 0.065, 0.105, 4
 _OWN_VOLATILITY_SHARE, _MEMORY_DAYS = 0.3, 119
-_FEEDBACK, _HIGHEST = 0.05, 2.5
+_FEEDBACK, _HIGHEST = 0.06, 2.5
 
 OSCILLATOR_DAYS = 14
 _LEAST_DAMPING, _SHORTEST_PERIOD = -0.025, 7

@@ -33,17 +33,17 @@ class Prior:
         return float(np.clip(variance * np.exp(np.clip(1.4 * step, -2, 2)), self.low, self.high))
 
 
-TREND = Prior(0.016**2, 0.9, 0.003**2, 0.15**2)
+TREND = Prior(0.013**2, 0.9, 0.003**2, 0.15**2)
 DISPERSION = Prior(1 / 50, 3.0, 1e-5, 3.0)
 WEEKDAY_SIZE = Prior(0.1**2, 3.0, 0.005**2, 1.0)
 WEEKDAY_DRIFT = Prior(0.01**2, 3.0, 0.002**2, 0.25**2)
 # The sd in days of the moving window, and the degrees of freedom that the overall value counts for.
 _TREND_WINDOW, _TREND_SHRINKAGE, _TREND_RANGE = 2.5, 0.5, (0.8, 100.0)
-_DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 21.0, 10.0
+_DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 10.0, 5.0
 # A sharp change of R is more often a step than the start of a slope, so less of it carries over.
 _STEP_POWER = 0.1
 _USUAL_R_WINDOW = 60.0
-_USUAL_INTERVAL, _PACE_POWER, _BRIEF_DAYS = 4.8, 1.5, 45
+_USUAL_INTERVAL, _PACE_POWER, _BRIEF_DAYS = 4.8, 1.5, 70
 
 
 class Learner:

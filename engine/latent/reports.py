@@ -13,7 +13,7 @@ from engine.incidence import Incidence
 FEWEST_DAYS = 5
 _FEWEST_DAYS_FOR_WEEKDAYS = 21
 _JUMP, _SUDDEN_START = 1.7, 25
-_TAIL_FREEDOM, _HOPELESS_DEVIANCE = 20.0, 60.0
+_TAIL_FREEDOM, _HOPELESS_DEVIANCE = 12.0, 60.0
 
 
 @dataclass(frozen=True, eq=False)

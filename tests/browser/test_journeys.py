@@ -1,0 +1,222 @@
+"""What an analyst does, in real Chromium."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from engine import SerialInterval, estimate_r
+from tests.support import counts_csv, daily, outbreak, serving, settle
+
+expect.set_options(timeout=30_000)
+
+
+def state(page):
+    return dict(parse_qsl(urlsplit(page.url).query))
+
+
+def upload(page, button, name, content):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=button, exact=True).first.click()
+    with page.expect_response("**/send/**"):
+        chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+    settle(page)
+
+
+def choose(page, field, option):
+    page.locator(f'[data-field="{field}"] input:not([type=hidden])').click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def fill(page, field, text):
+    box = page.locator(f'[data-field="{field}"] input:not([type=hidden])')
+    box.fill(text)
+    box.press("Tab")
+    settle(page)
+
+
+def press(page, name, index=0):
+    page.get_by_role("button", name=name, exact=True).nth(index).click()
+    settle(page)
+
+
+def curve(page, name):
+    return page.evaluate(
+        "name => document.querySelector('.js-plotly-plot').data.find(each => each.name == name && "
+        "each.customdata).y",
+        name,
+    )
+
+
+def downloaded(page, locator):
+    with page.expect_download() as download:
+        locator.click()
+    return download.value.path()
+
+
+def test_upload_slide_download_and_reload(visit):
+    page, cases = visit(), outbreak(1.2, 60)
+    upload(page, "Upload data", "mine.csv", counts_csv(North=cases))
+    expect(page.locator("#results")).to_contain_text("a COVID-19 one is used")
+    upload(page, "Upload an interval", "si.csv", b"day,probability\n2,0.25\n3,0.5\n4,0.25\n")
+    choose(page, "method", "EpiEstim (Cori)")
+    before = curve(page, "EpiEstim (Cori)")
+    for _ in range(3):
+        page.get_by_role("slider", name="Window (days)").press("ArrowRight")
+    settle(page)
+    after = curve(page, "EpiEstim (Cori)")
+    assert state(page)["cori.window"] == "10" and after != before
+    table = pd.read_csv(downloaded(page, page.get_by_role("link", name="Download R and cases as CSV")))
+    expected = estimate_r(daily(cases), SerialInterval([0.25, 0.5, 0.25], 2), "cori", window=10)
+    assert list(table.r) == pytest.approx(expected.r[10:]) and list(table.cases) == list(cases[10:])
+    assert after[-1] == pytest.approx(expected.r[-1], abs=1e-4)
+    page.reload()
+    settle(page)
+    assert curve(page, "EpiEstim (Cori)") == after
+    expect(page.get_by_role("slider", name="Window (days)")).to_have_attribute("aria-valuenow", "10")
+    expect(page.locator('[data-field="data"] input').first).to_have_value("mine.csv")
+    page.on("dialog", lambda dialog: dialog.accept())
+    press(page, "Clear uploads")
+    expect(page.locator(".basis")).to_contain_text("Baltimore")
+
+
+def test_back_and_reset_restore_controls_and_results(visit):
+    page = visit("?data=simulated-regions")
+    first = page.inner_text(".headline")
+    choose(page, "region", "Lakes")
+    fill(page, "until", "2024-04-01")
+    expect(page.locator(".headline")).to_contain_text("1 Apr 2024")
+    page.get_by_role("slider").press("ArrowRight")
+    page.get_by_text("Log scale for cases").click()
+    settle(page)
+    assert state(page) == {
+        "data": "simulated-regions",
+        "region": "Lakes",
+        "until": "2024-04-01",
+        "bayes.delay": "1",
+        "log": "on",
+    }
+    press(page, "Reset this page")
+    assert set(state(page)) == {"data", "region", "until"}
+    expect(page.locator('[data-value-of="bayes.delay"]')).to_have_text("0")
+    expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", "0")
+    for _ in range(5):
+        page.go_back()
+    settle(page)
+    assert page.inner_text(".headline") == first
+    expect(page.locator('[data-field="until"] input').first).to_have_value("")
+    assert state(page) == {"data": "simulated-regions"}
+
+
+def test_a_wrong_guess_is_corrected_on_the_way_to_r(visit):
+    page, cases = visit("data"), outbreak(1.2, 12)
+    rows = "".join(f"{day + 1:02}/03/2024;{count:.0f};{9 - day % 3}\n" for day, count in enumerate(cases))
+    upload(page, "Upload data", "ward.csv", f"Datum;Aufnahmen;Fälle\n{rows}".encode("cp1252"))
+    expect(page.locator("#results")).to_contain_text("ambiguous")
+    press(page, "Day first (31/12/20)")
+    expect(page.locator("#block-preview")).to_contain_text("Fälle → cases")
+    choose(page, "read.column", "Aufnahmen")
+    expect(page.locator("#block-summary")).to_contain_text(f"{cases.sum():,.0f}")
+    press(page, "Yes, estimate R")
+    expect(page.locator(".headline")).to_contain_text("12 Mar 2024")
+
+
+def test_pasted_text_and_a_refused_file(visit):
+    page = visit("data")
+    page.get_by_text("Paste instead").click()
+    page.locator("#pasted").fill("date\tcases\n2024-01-01\t7\n2024-01-02\t5")
+    press(page, "Read this")
+    expect(page.locator(".headline")).to_contain_text("1 Jan 2024 to 2 Jan 2024")
+    upload(page, "Upload data", "report.pdf", b"%PDF-1.4")
+    expect(page.locator("#alert")).to_contain_text("PDF")
+    assert state(page)["data"].startswith("upload:")
+    assert page.complaints.pop().endswith("400 (BAD REQUEST)")
+
+
+def test_two_plans_are_built_compared_and_reopened(visit):
+    page = visit("scenarios?data=simulated-regions")
+    choose(page, "plan1", "Cut by 60%")
+    choose(page, "plan2", "5 days closed, 2 open, 80% cut")
+    page.get_by_text("Name, dates and phases").first.click()
+    fill(page, "plan1.name", "Short lockdown")
+    press(page, "Add a phase")
+    expect(page.locator('[data-error-of="plan1.2.start"]')).to_contain_text("overlap")
+    fill(page, "plan1.1.end", "2024-07-21")
+    fill(page, "plan1.2.start", "2024-10-01")
+    expect(page.locator("#block-plans tbody th")).to_have_text(
+        ["No change", "Short lockdown", "5 days closed, 2 open"]
+    )
+    expect(page.locator("#block-plans tbody td:last-child")).to_have_text(["0", "129", "144"])
+    compared = page.inner_text("#block-plans")
+    assert visit(page.url).inner_text("#block-plans") == compared
+    saved = downloaded(page, page.get_by_role("button", name="Save", exact=True)).read_bytes()
+    fresh = visit("scenarios?data=simulated-regions")
+    upload(fresh, "Load", "plans.json", saved)
+    assert fresh.inner_text("#block-plans") == compared
+
+
+def test_regions_are_searched_and_opened(visit):
+    page = visit("regions")
+    page.get_by_placeholder("Search regions").fill("lake")
+    expect(page.locator("#region-grid a")).to_have_text(["Lakes"])
+    page.locator("#region-grid a").click()
+    expect(page.locator(".basis")).to_contain_text("Simulated COVID-like regions · Lakes")
+    page.go_back()
+    expect(page.locator("#region-grid a")).to_have_count(8)
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(visit):
+    page = visit("lab?tab=r0")
+    choose(page, "mc.likelihood", "Gaussian")
+    page.evaluate("rtscope.go({'mc.replicates': '200000', 'mc.days': '50'})")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#results")).to_contain_text("Cancelled")
+    press(page, "Run again")
+    expect(page.locator(".basis")).to_contain_text("200,000 outbreaks")
+
+
+def test_a_slow_answer_never_replaces_a_newer_one(visit):
+    page, held = visit(), []
+    page.route(
+        "**/_dash-update-component*",
+        lambda route: held.append(route) if "sars-2003" in route.request.post_data else route.continue_(),
+    )
+    page.evaluate("rtscope.go({data: 'sars-2003'})")
+    page.wait_for_timeout(300)
+    page.evaluate("rtscope.go({data: 'measles-1861'})")
+    expect(page.locator(".basis")).to_contain_text("Measles")
+    assert held
+    for route in held:
+        route.continue_()
+    page.wait_for_timeout(1000)
+    assert "Measles" in page.inner_text(".basis") and state(page) == {"data": "measles-1861"}
+
+
+def test_figures_and_the_briefing_download(visit, tmp_path):
+    page = visit("?data=simulated-regions")
+    assert (
+        downloaded(page, page.get_by_role("button", name="Download R and cases as PNG"))
+        .read_bytes()
+        .startswith(b"\x89PNG")
+    )
+    page.get_by_text("One panel").click()
+    image = downloaded(page, page.get_by_role("button", name="as Cases, SVG")).read_text()
+    assert "Simulated" in image and "Reported" in image and "credible" not in image
+    briefing = downloaded(page, page.get_by_role("button", name="Briefing")).rename(
+        tmp_path / "briefing.html"
+    )
+    page.goto(briefing.as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+
+
+def test_a_server_that_stops_is_reported(visit, tmp_path):
+    with serving(tmp_path) as site:
+        page = visit(site.url)
+    page.get_by_role("slider").press("ArrowRight")
+    expect(page.locator("#alert")).to_contain_text("does not answer")
+    assert page.get_attribute("body", "data-busy") == "false"
+    page.wait_for_timeout(500)
+    page.close()
+    page.complaints.clear()

@@ -1,0 +1,40 @@
+"""Every page opens with a result, fits its screen, and passes axe."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from pages.registry import PAGES
+from tests.support import settle
+
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
+
+
+@pytest.mark.parametrize(("viewport", "scheme"), [(LAPTOP, "light"), (PHONE, "dark")])
+def test_every_page(visit, viewport, scheme):
+    page, faults = visit(viewport=viewport, color_scheme=scheme), []
+    for each in PAGES.values():
+        page.get_by_role("link", name=each.title, exact=True).click()
+        settle(page)
+        assert page.inner_text("h1") == each.question
+        assert page.locator(".headline").count() == 1 and page.locator("#results .error").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= viewport["width"], each.title
+        if viewport is LAPTOP:
+            main = page.locator("#results .card").first.bounding_box()
+            assert main["y"] + main["height"] <= viewport["height"] + 40, each.title
+        page.wait_for_timeout(300)
+        violations = Axe().run(page).response["violations"]
+        faults += [
+            (each.title, fault["id"], fault["nodes"][0]["html"][:200])
+            for fault in violations
+            if fault["impact"] in ("serious", "critical")
+        ]
+    assert faults == []
+
+
+def test_the_theme_is_switched_and_remembered(visit):
+    page = visit()
+    page.get_by_role("button", name="Switch between the light and dark theme").click()
+    page.wait_for_selector("html[data-mantine-color-scheme=dark]")
+    page.reload()
+    settle(page)
+    assert page.get_attribute("html", "data-mantine-color-scheme") == "dark"
