@@ -1,10 +1,12 @@
 """The region and group that each row belongs to."""
 
+import re
 import unicodedata
 
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Bools
 from engine.reading.findings import Findings, listed, quoted
 from engine.reading.limits import check_regions
 from engine.reading.options import NO_COLUMN, ReadOptions
@@ -13,6 +15,7 @@ from engine.reading.table import Table
 from engine.reading.vocabulary import is_everyone, is_total
 
 WHOLE = "All"
+_MAY_BE_ALL = re.compile(r"|\(blank\)|t|tot|0|00?\+|ensemble|national|overall", re.I)
 
 
 def one_label(text: str, size: int) -> pd.Categorical:
@@ -76,6 +79,8 @@ def tell_repeats_apart(
             continue
         repeated, name = left, quoted(table.names[column])
         everyone = [each for each in label.categories if is_everyone(each)]
+        if additive and not everyone and roles.shape == "long":
+            everyone = list(label[_sum_rows(frame, label, ["region", "group", "date"])].unique())
         if additive and everyone:
             frame = frame[label == everyone[0]]
             findings.note(f"Dates repeat for each {name}. Only the rows {quoted(everyone[0])} were used.")
@@ -96,8 +101,27 @@ def tell_repeats_apart(
     return frame
 
 
+def _sum_rows(frame: pd.DataFrame, label: pd.Categorical, within: list[str]) -> Bools:
+    """Rows whose label could stand for everyone, such as a blank or "00+", and that do add up the rest."""
+    suspect = label.isin([n for n in label.categories if is_everyone(n) or _MAY_BE_ALL.fullmatch(n)])
+    if not suspect.any():
+        return suspect
+    peers = frame.groupby(within, observed=True).cases
+    telling = suspect & (peers.transform("size") > 2) & (frame.cases > 0)
+    adds_up = (2 * frame.cases - peers.transform("sum")).abs() <= 0.02 * frame.cases
+    votes = adds_up[telling].groupby(frame.region[telling], observed=True).agg(["mean", "size"])
+    return suspect & frame.region.isin(votes.index[(votes["mean"] > 0.9) & (votes["size"] > 4)]).to_numpy()
+
+
 def without_totals(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Leave out the regions and provinces that are sums of the others."""
+    if len(frame.part.cat.categories) > 2:
+        sums = _sum_rows(frame, pd.Categorical(frame.part), ["region", "date"])
+        if sums.any():
+            frame = frame[~sums]
+            findings.note(
+                "Rows that add up a region's provinces were left out, so that no case counts twice."
+            )
     for column in ("region", "part"):
         names = frame[column].cat.categories
         totals = [name for name in names if is_total(name)]

@@ -13,6 +13,7 @@ from engine.reading.findings import Findings
 from engine.reading.grid import Grid
 from engine.reading.kinds import column_kinds, kind_of
 from engine.reading.numbers import is_missing, is_number
+from engine.reading.timeline import is_counter
 from engine.reading.vocabulary import is_known, meanings
 
 _TOP_ROWS = 40
@@ -90,7 +91,7 @@ def row_of_dates(grid: Grid) -> int | None:
         serials = [text for text in cells if re.fullmatch(r"[345]\d{4}", text)]
         if len(serials) >= max(6, len(cells) - 5) and _runs_evenly(serials, (1, 7)):
             return index
-        labelled = all(kind_of(grid.texts[grid.codes[row, 0]]) == "text" for row in below)
+        labelled = all(kind_of(t) == "text" and not is_counter(t) for t in grid.texts[grid.codes[below, 0]])
         if len(cells) > 5 and labelled and _runs_evenly(cells[1:]):
             return index
     return None
@@ -110,6 +111,8 @@ def find_header(grid: Grid) -> tuple[int | None, int]:
         any(kind_of(row[column]) == kinds[column] for column in telling) and bool(dates or size > width / 2)
         for row, size in zip(top, filled, strict=True)
     ]
+    if is_data[0] and is_known(top[0][0]) and meanings(top[0][0]) & {"day", "week", "month"} and not dates:
+        is_data[0] = False  # regions named by numbers
     first = is_data.index(True) if any(is_data) else len(top)
     # A line such as "Updated, 2020-03-01" can pass for data, but a header after it gives it away.
     for index in range(first + 1, min(first + 4, len(top) - 1)):
@@ -121,7 +124,7 @@ def find_header(grid: Grid) -> tuple[int | None, int]:
     while dates and first and is_mistyped_date(cell := top[first - 1][dates[0]]) and not meanings(cell):
         first -= 1
     above = [index for index in range(first) if filled[index] >= min(width, 2)]
-    if not above and (not first or (width > 2 and top[first - 1][0])):
+    if not above and (not first or (width > 1 and top[first - 1][0])):
         return None, first
 
     def rank(index: int) -> tuple[int, ...]:

@@ -79,7 +79,9 @@ def _decimal_mark(texts: list[str], unmarked: Floats, findings: Findings, whole:
     largest = unmarked.max(initial=0)
     continental = findings.choices.get("delimiter") == "semicolon"
     usual_for_thousands = continental == (as_thousands == "comma")
-    if largest < 1000 and (largest >= 100 or usual_for_thousands):
+    # Those who put points between thousands do not separate columns with commas.
+    unlikely = findings.choices.get("delimiter") == "comma" and as_thousands == "comma"
+    if largest < 1000 and not unlikely and (largest >= 100 or usual_for_thousands):
         findings.note(f"{quoted(example)} was read as {_value(example, as_thousands):.0f}.")
         return as_thousands
     raise InputError(

@@ -62,8 +62,20 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
             )
         return Roles("wide", time, tuple(measures))
     count = _count_column(table, [column for column in measures if column != imported] or measures, options)
+    if not options.imported_column and _totals_beside_new(table, imported, count):
+        imported = None
+    if not options.recovered_column and _totals_beside_new(table, recovered, count):
+        recovered = None
     imported, recovered = (None if column == count else column for column in (imported, recovered))
     return Roles("long", time, (count,), region, part, imported, recovered, population)
+
+
+def _totals_beside_new(table: Table, column: int | None, count: int) -> bool:
+    """Whether `column` is named as a running total and the cases are not. The two are read alike."""
+    found, cases = frozenset() if column is None else table.meanings(column), table.meanings(count)
+    if "new" in cases:
+        return bool(found & {"cumulative", "total"})
+    return "cumulative" in found and not cases & {"cumulative", "total"}
 
 
 def date_columns(table: Table) -> list[int]:
@@ -99,9 +111,20 @@ def _across(table: Table, options: ReadOptions) -> Roles:
 def time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
     if options.date_column:
         return () if options.date_column == NO_COLUMN else (table.find(options.date_column, "date_column"),)
-    if dated := date_columns(table):
+    dated = date_columns(table)
+    # A date that never changes says when the file was made.
+    changing = [column for column in dated if (table.codes[:, column] != table.codes[0, column]).any()]
+    if not changing and len(parts := _time_without_dates(table)) > 1:
+        return parts
+    if dated:
         preferred = ("onset", "end", "date")
-        return (max(dated, key=lambda c: ([each in table.meanings(c) for each in preferred], -c)),)
+        return (
+            max(changing or dated, key=lambda c: ([each in table.meanings(c) for each in preferred], -c)),
+        )
+    return _time_without_dates(table)
+
+
+def _time_without_dates(table: Table) -> tuple[int, ...]:
     unit: dict[str, int] = {}
     for column in range(len(table.names)):
         if not table.meanings(column) & (NOT_CASES | {"cases", "new"}):
@@ -171,7 +194,7 @@ def measure_columns(table: Table, columns: list[int]) -> list[int]:
 def _is_measure(table: Table, column: int) -> bool:
     found = table.meanings(column)
     if "cases" in found and not found & {"code", "person"}:
-        # Text under a name such as "cases" is a fault to report, unless the name is "case", as in "case type".
+        # Text under "cases" is a fault to report, but not under "case", as in "case type".
         singular = bool({"case", "caso", "fall"} & set(words(table.names[column]).split()))
         if singular:
             return table.kinds[column] == "number" and not _counts_up(table, column)

@@ -161,7 +161,7 @@ def _guess_delimiter(head: str) -> str:
     for name, mark in list(_DELIMITERS.items())[:-1]:
         counts = Counter(len(line.split()) - 1 if mark == " " else line.count(mark) for line in bare)
         shares[name] = sum(times for marks, times in counts.items() if marks) / max(len(bare), 1)
-    if re.fullmatch(r"(-?\d+,\d+\n)+", "\n".join(figures) + "\n") and _one_decimal_column(lines):
+    if re.fullmatch(r"(-?\d+(,\d+)?\n)+", "\n".join(figures) + "\n") and _one_decimal_column(lines):
         return "none"
     usual = [name for name, share in shares.items() if share > 0.6]
     if usual[:1] == ["comma"] and all(re.fullmatch(r"\d+(,\d{3})*", line) for line in figures):
@@ -171,4 +171,8 @@ def _guess_delimiter(head: str) -> str:
 
 def _one_decimal_column(lines: list[str]) -> bool:
     """Rows such as `0,25` are one number each if the header has one name, or if all start with 0."""
-    return "," not in lines[0] or all(line.startswith("0,") for line in lines)
+    wholes = [int(match[1]) for line in lines if (match := re.match(r"(\d{1,9}),", line))]
+    numbered = len(wholes) > 4 and wholes == list(range(wholes[0], wholes[0] + len(wholes)))
+    return not numbered and (
+        "," not in lines[0] or all(line == "0" or line.startswith("0,") for line in lines)
+    )

@@ -84,7 +84,7 @@ def is_counter(text: str) -> bool:
 
 def _plain_number(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return float(np.clip(float(text.replace(",", ".")), -1e15, 1e15))
     except ValueError:
         return -1e9
 
@@ -130,6 +130,8 @@ def numbered_timeline(steps: np.ndarray, period: str | None, options: ReadOption
     start = np.datetime64(options.start) if options.start else NOMINAL_START
     if steps.max() * {"week": 7, "month": 30}.get(period or "", 1) > MAX_DAYS:
         raise InputError(f"The counts cover more than {MAX_YEARS} years. Keep the part that you need.")
+    if options.start and options.start.year > 9999 - MAX_YEARS - 1:
+        raise InputError(f"The first date is in the year {options.start.year}. Correct it.", "start")
     if period == "month":
         ends = (start.astype("datetime64[M]") + steps + 1).astype("datetime64[D]") - DAY
         return Timeline(ends, "month", "end", bool(options.start))

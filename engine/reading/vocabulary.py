@@ -41,7 +41,7 @@ _MEANINGS = {
     "region": r"regions?|regiao|location|area|place|geo\w*|gebiet|ort|lieu|lugar|zone|zona|entity"
     r"|jurisdiction",
     "province": r"provinc\w*|states?|bundesland|estado|uf|canton|kanton|departe?a?ment\w*|dep|comunidad|ccaa",
-    "district": r"county|district\w*|distrito|\w*kreis|city|ville|ciudad|cidade|stadt|municip\w*|admin2",
+    "district": r"county|district\w*|distrito|\w*kreis|city|ville|ciudad|cidade|stadt|municip\w*|admin ?2",
 }
 _PATTERNS = {meaning: re.compile(rf"\b(?:{pattern})\b") for meaning, pattern in _MEANINGS.items()}
 _LINKS = ("of", "de", "der", "num", "nb", "all", "reported")
