@@ -16,7 +16,7 @@
 
   function ask(what) {
     const request = { page: rtscope.page(), query: location.search, turn: ++turn[what] };
-    if (what === "frame") request.uploads = rtscope.uploads();
+    if (what === "frame") [request.uploads, document.body.dataset.drawing] = [rtscope.uploads(), "true"];
     else [viewAskedAt, viewWaiting] = [performance.now(), false];
     window.dash_clientside.set_props(`${what}-request`, { data: request });
   }
@@ -118,6 +118,7 @@
             if (readout.firstChild) readout.firstChild.nodeValue = bindings[readout.dataset.valueOf]?.text ?? "";
           }
           showErrors();
+          document.body.dataset.drawing = String(answered.frame < turn.frame);
         });
         return;
       }

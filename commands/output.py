@@ -55,6 +55,7 @@ class Output:
             except InputError as error:
                 failures.append((region, error))
         if len(failures) == len(regions):
-            raise failures[0][1]
+            # A setting to change says more than one region's own trouble.
+            raise next((each for _, each in failures if each.setting), failures[0][1])
         for region, failure in failures:
             tell(f"skipped: {region}: {explain(failure)}")

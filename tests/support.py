@@ -139,10 +139,12 @@ def settle(page):
     """Wait until a browser page has drawn the results of its address."""
     page.wait_for_timeout(60)
     page.wait_for_function(
-        """() => document.body.dataset.busy === "false" && document.body.dataset.sending !== "true"
-            && document.querySelector("#controls > div") && document.querySelector("#results > *")
-            && [...document.querySelectorAll("[id^=chart-]")].every((each) => each.querySelector(".main-
-            svg"))""",
+        """() => {
+            const { busy, sending, drawing } = document.body.dataset;
+            const charts = [...document.querySelectorAll("[id^=chart-]")];
+            return busy === "false" && drawing === "false" && sending !== "true"
+                && charts.every((each) => each.querySelector(".main-svg"));
+        }""",
         timeout=90_000,
     )
 

@@ -22,7 +22,7 @@ def r_panel(estimates: Sequence[Estimate], *others: Floats, share: float = 1.5, 
         solid = each.known & ~each.weak
         days = solid if solid.sum() >= 5 else each.known
         tops += [
-            min(np.quantile(each.r[days], 0.97) * 1.25, each.upper[days].max()),
+            min(np.quantile(each.r[days], 0.9) * 1.6, each.upper[days].max()),
             min(each.upper[each.latest], 4),
         ]
         bottoms += [np.quantile(each.lower[days], 0.02), each.lower[each.latest]]

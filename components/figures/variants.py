@@ -22,7 +22,7 @@ def variants_figure(report: VariantReport, dated: bool) -> Figure:
     else:
         shown = overall.dates >= fit.dates[0]
         figure, panel = (
-            Figure(r_panel([overall], report.r[0, shown], share=1), shares, height=440, dated=dated),
+            Figure(r_panel([overall], report.r[0, shown], share=1), shares, height=385, dated=dated),
             1,
         )
         figure.level(1)

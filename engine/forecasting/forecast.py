@@ -159,7 +159,9 @@ def forecast_as_published(
 def _depletion_warning(incidence: Incidence, paths: Floats) -> tuple[str, ...]:
     total = float(np.median(paths.sum(axis=1)))
     if total < (
-        0.1 * incidence.population if incidence.population else max(1000 * np.nansum(incidence.cases), 1e6)
+        0.1 * incidence.population
+        if incidence.population
+        else max(1000 * float(np.nansum(incidence.cases)), 1e6)
     ):
         return ()
     return (

@@ -50,7 +50,9 @@ class Learner:
     def __init__(self, model: Model) -> None:
         self.model = model
         # R turns faster when generations are short, and in a brief outbreak than over a long epidemic.
-        pace = max(_USUAL_INTERVAL / (model.lags @ np.arange(1, len(model.lags) + 1)), 1) ** _PACE_POWER
+        pace = (
+            max(_USUAL_INTERVAL / (float(model.lags @ np.arange(1, len(model.lags) + 1))), 1) ** _PACE_POWER
+        )
         self.trend_prior = replace(
             TREND,
             centre=min(TREND.centre * pace * (1 + (_BRIEF_DAYS / model.reports.active_days) ** 2), 0.08**2),

@@ -76,8 +76,8 @@ class Plan:
     phases: tuple[Phase, ...] = ()
 
     def __post_init__(self) -> None:
-        if not 0 < len(self.name.strip()) <= 60:
-            raise InputError("A plan's name needs 1 to 60 characters.", "name")
+        if not 0 < len(self.name.strip()) <= 60 or min(self.name) < " ":
+            raise InputError("A plan's name needs 1 to 60 characters, on one line.", "name")
         if len(self.phases) > MOST_PHASES:
             raise InputError(f"“{self.name}” has more than {MOST_PHASES} phases. Remove some.")
         ordered = sorted(enumerate(self.phases, 1), key=lambda item: item[1].start or date.min)
@@ -154,7 +154,7 @@ def read_plans(data: bytes) -> list[Plan]:
         document = json.loads(data) if len(data) <= MAX_FILE_BYTES else {}
         if document["format"] != FILE_FORMAT:
             raise damaged
-        if document["version"] != FILE_VERSION:
+        if str(document["version"]) != str(FILE_VERSION):
             raise InputError(
                 f"The plan file has version {str(document['version'])[:10]}, which this rtscope cannot "
                 "read. Update rtscope."
@@ -162,6 +162,11 @@ def read_plans(data: bytes) -> list[Plan]:
         plans = [Plan(each["name"], tuple(map(_phase, each["phases"]))) for each in document["plans"]]
     except InputError:
         raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"This is not a plan file, or it is damaged near line {error.lineno}. Save the plans again from "
+            "the Scenarios page."
+        ) from None
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError):
         raise damaged from None
     if not 1 <= len(plans) <= MOST_PLANS:
@@ -172,4 +177,8 @@ def read_plans(data: bytes) -> list[Plan]:
 def _phase(fields: dict[str, Any]) -> Phase:
     if unknown := set(fields) - {each.name for each in Phase.settings()}:
         raise InputError(f"The plan file has an unknown field, “{min(unknown)[:40]}”. Correct or remove it.")
-    return Phase.from_text({key: str(value) for key, value in fields.items() if value is not None})
+    given = {key: str(value) for key, value in fields.items() if value not in (None, "")}
+    phase = Phase.from_text(given)
+    if missing := [name for name in ("kind", *KIND_FIELDS[phase.kind]) if name not in given]:
+        raise InputError(f"A phase in the plan file has no “{missing[0]}”. Add it, or save the plans again.")
+    return phase

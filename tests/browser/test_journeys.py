@@ -89,7 +89,7 @@ def test_back_and_reset_restore_controls_and_results(visit):
     fill(page, "until", "2024-04-01")
     expect(page.locator(".headline")).to_contain_text("1 Apr 2024")
     page.get_by_role("slider").press("ArrowRight")
-    page.get_by_text("Log scale for cases").click()
+    page.get_by_role("switch", name="Log scale for cases").click()
     settle(page)
     assert state(page) == {
         "data": "simulated-regions",

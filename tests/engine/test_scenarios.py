@@ -127,6 +127,11 @@ def test_a_trigger_keeps_the_beds_and_alternation_counts_its_days():
         ),
         (lambda: read_plans(b'{"format": "rtscope-plans", "version": 1, "plans": [{"na'), None, "damaged"),
         (lambda: read_plans(b'{"format": "rtscope-plans", "version": 2}'), None, "version 2"),
+        (
+            lambda: read_plans(write_plans([PRESETS["cut"]]).replace(b'"cut": 30', b'"cut": null')),
+            None,
+            "no “cut”",
+        ),
     ],
 )
 def test_impossible_inputs_name_their_field(make, setting, cause):

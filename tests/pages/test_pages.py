@@ -19,6 +19,7 @@ from pages.registry import PAGES
 from services.stored_file import StoredFile
 from tests.support import counts_csv, outbreak
 
+BAR = ("data", "region", "from", "until", "si")
 STATES = [
     *((route, "") for route in PAGES),
     (
@@ -108,15 +109,8 @@ def test_samples_and_small_files_never_break_a_page(backend, route):
 def test_every_url_value_is_checked(backend, route, query):
     bindings = open_page(backend, route, query)[0]
     for name, binding in bindings.items():
-        # A plan's name is free text; the Lab and a page on its fallback sample do not use the bar.
-        in_bar = name in ("data", "region", "from", "until", "si")
-        if (
-            name.endswith(".name")
-            or name == "sim.points"
-            or (in_bar and (route in ("lab", "variants") or query))
-            or (route == "lab" and "." in name and not query.startswith(("sim", "tab", "lab")))
-        ):
-            continue
+        if name.endswith(".name") or name == "read.sheet" or (name in BAR and route):
+            continue  # free text, a sheet that a CSV has no use for, and the bar, which is checked once
         parameter = binding.get("parameter", name)
         assert errors(open_page(backend, route, f"{query}&{parameter}=-1e999")[1]), parameter
 

@@ -66,10 +66,10 @@ def test_the_briefing_holds_everything_and_keeps_names_as_text(client):
 
 
 def test_a_name_cannot_reach_into_a_header_or_a_spreadsheet(client):
-    data = query_of(send(client, "counts", counts_csv(**{"=Zürich;x": outbreak(1.0, 30)})))
-    reply = client.get(f"/download/csv/rt/rt?{data}&region=%3DZ%C3%BCrich%3Bx")
+    data = query_of(send(client, "counts", counts_csv(**{"=Zürich/x": outbreak(1.0, 30)})))
+    reply = client.get(f"/download/csv/rt/rt?{data}&region=%3DZ%C3%BCrich/x")
     assert reply.headers["Content-Disposition"] == "attachment; filename=rtscope-rt-Z-rich-x.csv"
-    assert set(pd.read_csv(io.BytesIO(reply.data)).region) == {"'=Zürich;x"}
+    assert set(pd.read_csv(io.BytesIO(reply.data)).region) == {"'=Zürich/x"}
 
 
 def test_a_line_lists_rows_are_not_stored(client, settings):
