@@ -48,7 +48,7 @@ $(BIN)/pip:
 	$(PIP) -r tests/requirements.txt
 	touch $@
 
-# epyestim has an environment of its own, because it needs older versions of our libraries.
+# epyestim has an environment of its own, so that its dependencies never move ours.
 .venv/peers/installed: benchmarks/peers/requirements.txt | $(BIN)/pip
 	$(PYTHON) -m venv .venv/peers
 	.venv/peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<

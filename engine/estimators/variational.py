@@ -17,7 +17,7 @@ from engine.options import Options, setting
 from engine.renewal import r_from_growth
 from engine.serial_interval import SerialInterval
 
-FEWEST_DAYS = 10
+FEWEST_DAYS, _COMPARED_DAYS = 10, 120
 
 
 @dataclass(frozen=True)
@@ -136,10 +136,11 @@ def best_shift(leading: Estimate, lagging: Estimate, longest: float = 12) -> tup
     """The days by which to move `lagging` back so that it best matches `leading`, and the RMSE there."""
     reliable = lagging.known & ~lagging.weak
     days = leading.dates.astype(float)
-    # The first weeks of both curves reflect how each starts up, not a delay.
+    # The first weeks of both curves reflect how each starts up, not a delay, and would swamp the rest.
     compared = (
         leading.known & ~leading.weak & (days >= days[np.argmax(leading.known)] + min(21, len(days) // 4))
     )
+    compared &= days > days[-1] - _COMPARED_DAYS
     other = np.where(reliable, lagging.r, np.nan)
     shifts = np.arange(0, longest + 0.05, 0.1)
     gaps = (

@@ -109,13 +109,14 @@ def kernel_bandwidth(values: Floats, counts: np.ndarray) -> Floats:
 
 
 def kernel_weights(values: Floats, counts: np.ndarray, days: Floats) -> Floats:
-    """The Gaussian kernel estimate's mass on each of `days`, for each row of `counts`."""
+    """The Gaussian kernel estimate at each of `days`, as equation 8 takes it, for each row of `counts`."""
     bandwidths = kernel_bandwidth(values, counts)
-    near = (days > values.min() - 6 * bandwidths.max() - 1) & (days < values.max() + 6 * bandwidths.max() + 1)
-    edges = np.append(days[near] - 0.5, days[near][-1] + 0.5)[:, None] - values
+    reach = 6 * bandwidths.max() + 1
+    near = (days > values.min() - reach) & (days < values.max() + reach)
+    squares = (days[near, None] - values) ** 2
     weights = np.zeros((len(counts), len(days)))
     for row, bandwidth in enumerate(bandwidths):
-        weights[row, near] = np.diff(special.ndtr(edges / bandwidth) @ counts[row])
+        weights[row, near] = special.softmax(-squares / (2 * bandwidth**2), axis=0) @ counts[row]
     return weights / weights.sum(axis=1, keepdims=True)
 
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from engine.arrays import Floats, Progress, no_progress
 from engine.intervals.families import FAMILIES, daily_weights
-from engine.intervals.fitting import kernel_bandwidth, kernel_weights
+from engine.intervals.fitting import kernel_weights
 from engine.options import Options, setting
 from engine.renewal import past_cases
 from engine.simulation.estimator_study import seed_setting
@@ -61,14 +61,15 @@ def run_interval_study(study: IntervalStudy) -> pd.DataFrame:
     mean = counts @ days / size
     shape = _gamma_shape(np.log(mean) - counts @ np.log(days) / size)
     gamma = special.softmax((shape[:, None] - 1) * np.log(days) - (shape / mean)[:, None] * days, axis=1)
-    kernel_variance = counts @ days**2 / size - mean**2 + kernel_bandwidth(days, counts) ** 2
+    kernel = kernel_weights(days, counts, days)
+    kernel_variance = kernel @ days**2 - (kernel @ days) ** 2
     # The expected course is proportional to its start, and a tiny one stays under the projection's ceiling.
     cases = simulate_renewal(r[None], lags, np.array([1e-30]), None, steps_per_day=steps).infections[0]
     infectors, scored = past_cases(cases, len(days))[len(days) :], slice(len(days), None)
     rows = []
     for name, weights, variance in zip(
         ESTIMATORS,
-        (gamma, kernel_weights(days, counts, days)),
+        (gamma, kernel),
         (mean**2 / shape, kernel_variance),
         strict=True,
     ):

@@ -1,0 +1,54 @@
+"""What the benchmarks share."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from engine import Dataset, Incidence, read_counts
+from tests.support import ROOT
+
+SHARED = ROOT.parent / "shared"
+
+
+def public_file(name: str) -> Path:
+    if not (path := SHARED / "data" / name).exists():
+        sys.exit(f"This benchmark needs the public file {name} in ../shared/data.")
+    return path
+
+
+def public_data(name: str) -> Dataset:
+    return read_counts(public_file(name).read_bytes())
+
+
+def national_series(times: int = 1) -> Incidence:
+    """Germany's last 795 days in the Johns Hopkins file.
+
+    A longer series runs it forwards and backwards in turn.
+    """
+    germany = public_data("jhu-confirmed-global.csv").region("Germany")
+    cases = np.maximum(germany.cases[-795:], 0)
+    joined = np.concatenate([cases[:: (-1) ** turn] for turn in range(times)])
+    return replace(Incidence.daily(joined, germany.ends[-795], "Germany"), population=10**10)
+
+
+def resident_megabytes(pid: int) -> float:
+    """Of a process and all its descendants, on Linux."""
+    with contextlib.suppress(OSError):
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        children = [
+            int(each)
+            for task in Path(f"/proc/{pid}/task").iterdir()
+            for each in (task / "children").read_text().split()
+        ]
+        return pages * 4096 / 2**20 + sum(map(resident_megabytes, children))
+    return 0
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
