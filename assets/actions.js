@@ -3,6 +3,7 @@
   const rtscope = (window.rtscope ??= {});
   const UPLOADS_KEY = "rtscope-uploads";
   const MAX_MEGABYTES = 100;
+  const SETTLE_MS = 120;
   const NO_ANSWER = "The server does not answer, or your sign-in has ended. Your settings are in the address bar: reload to try again.";
 
   rtscope.uploads = () => {
@@ -101,8 +102,14 @@
     },
     "#read-pasted": () => post("counts", document.getElementById("pasted").value, "Pasted text"),
     "#alert-close": () => rtscope.alert(null),
+    "#settings-toggle": (element) => {
+      element.ariaExpanded = document.body.dataset.settings = String(element.ariaExpanded !== "true");
+    },
     "#theme-toggle": switchTheme,
   };
+
+  let typedAt = 0;
+  document.addEventListener("focusout", ({ target }) => target.matches?.(".field .mantine-Input-input") && (typedAt = performance.now()));
 
   document.addEventListener("click", (event) => {
     for (const menu of document.querySelectorAll(".menu[open]")) if (!event.target.closest(".menu summary")) menu.open = false;
@@ -111,7 +118,10 @@
       const element = event.target.closest(selector);
       if (element) {
         event.preventDefault();
-        return handle(element);
+        // What was just typed reaches the address a moment after its box loses the focus.
+        if (performance.now() - typedAt > SETTLE_MS || element.dataset.upload) return handle(element);
+        document.body.dataset.sending = "true";
+        return setTimeout(() => ((document.body.dataset.sending = "false"), handle(element)), SETTLE_MS);
       }
     }
   });

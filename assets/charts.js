@@ -27,8 +27,12 @@
     figure.layout.title = { text: text("h2", card), subtitle: { text: text(".basis", document) }, x: 0.01, y: 1, yanchor: "top", pad: { t: 16 } };
     Object.assign(figure.layout.margin, { t: 110, b: 40 });
     figure.layout.showlegend = true;
-    const size = { width: 1100, height: (panel ? 380 : figure.layout.height) + 110, scale: image === "png" ? 2 : 1 };
-    rtscope.save(await Plotly.toImage(figure, { format: image, ...size }), `rtscope-${chart}${panel ? `-${Number(panel) + 1}` : ""}.${image}`);
+    const size = { width: 1100, height: (panel ? 380 : plot.clientHeight) + 110, scale: image === "png" ? 2 : 1 };
+    try {
+      rtscope.save(await Plotly.toImage(figure, { format: image, ...size }), `rtscope-${chart}${panel ? `-${Number(panel) + 1}` : ""}.${image}`);
+    } catch (error) {
+      rtscope.alert(`The image could not be made: ${error.message} Its CSV still downloads.`);
+    }
   };
 
   // One large wave would flatten a small one that the user has zoomed in on.

@@ -1,14 +1,10 @@
 // The cells of the table of regions. React escapes every name.
 (() => {
   const element = (...parts) => React.createElement(...parts);
-  const target = ({ region, data }) => {
-    const elsewhere = data && data !== new URLSearchParams(location.search).get("data");
-    return { ...(elsewhere ? { data, from: null, until: null, si: null, "si.*": null, "read.*": null } : {}), region };
-  };
 
   window.dashAgGridComponentFunctions = {
     RegionLink: ({ data }) =>
-      element("a", { href: rtscope.address(target(data), ""), onClick: (event) => event.preventDefault(), tabIndex: -1 }, data.region.replaceAll("_", " ")),
+      element("a", { href: rtscope.address(data.change, ""), onClick: (event) => event.preventDefault(), tabIndex: -1 }, data.region.replaceAll("_", " ")),
 
     Trend: ({ data }) => element("span", { className: `trend ${{ 1: "rising", "-1": "falling", 0: "unsure" }[data.direction]}` }, data.trend),
 
@@ -21,7 +17,7 @@
   };
 
   const grid = () => window.dash_ag_grid.getApi("region-grid");
-  const open = (rowId) => rtscope.go(target(grid().getRowNode(rowId).data), "");
+  const open = (rowId) => rtscope.go(grid().getRowNode(rowId).data.change, "");
 
   (window.dash_clientside ??= {}).rtscope = Object.assign(window.dash_clientside.rtscope ?? {}, {
     searchRegions(text) {

@@ -101,6 +101,13 @@
     document.body.dataset.busy = "false";
   };
 
+  window.dashMantineFunctions = {
+    isoDate(text) {
+      const day = /^\d{4}-\d\d-\d\d$/.test(text.trim()) && new Date(text.trim());
+      return day && !isNaN(day) && day.toISOString().startsWith(text.trim()) ? text.trim() : null;
+    },
+  };
+
   window.addEventListener("popstate", () => refresh());
 
   (window.dash_clientside ??= {}).rtscope = Object.assign(window.dash_clientside.rtscope ?? {}, {

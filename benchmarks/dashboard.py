@@ -77,7 +77,7 @@ def in_the_browser(home: Path) -> list[tuple[str, str]]:
                 browser.new_page(viewport={"width": 1366, "height": 768}),
                 site.upload(to_csv(counts_table(national_series())).encode()),
             )
-            for method, slider in (("bayes", "Delay"), ("variational", "Regularisation")):
+            for method, slider in (("bayes", "Reporting delay"), ("variational", "Regularisation")):
                 page.goto(f"{site.url}?data={data}&si=french&method={method}")
                 settle(page)
                 rows.append(

@@ -111,6 +111,7 @@ def forecast(arguments: argparse.Namespace) -> None:
 
 def scenario(arguments: argparse.Namespace) -> None:
     request, plans = Request.of(arguments), _plans(arguments)
+    plans = [Plan()] * (arguments.baseline and Plan() not in plans) + plans
     options, hospital = (
         ScenarioOptions.from_text(request.parameters, "scenario."),
         Hospital.from_text(request.parameters, "hospital."),

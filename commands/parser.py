@@ -79,6 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands["scenario"].add_argument(
         "--r-from", metavar="SOURCE", help="start from a hierarchical R: own, pooled, or region:NAME"
     )
+    commands["scenario"].add_argument("--baseline", action="store_true", help="also write “No change”")
     commands["variants"].add_argument(
         "--reference", metavar="NAME", help="default: the commonest at the start"
     )

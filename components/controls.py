@@ -17,6 +17,7 @@ from engine.errors import InputError
 from engine.incidence import NOMINAL_START
 from engine.options import Options, Setting
 
+Span = tuple[np.datetime64, np.datetime64]
 Choices = Mapping[str, str] | Mapping[str, Mapping[str, str]]
 
 
@@ -71,16 +72,26 @@ def hint(text: str) -> Component:
     return html.P(text, className="help")
 
 
+def _clear_button(label: str) -> dict[str, Any]:
+    """Out of the tab order, where Enter would erase what was just typed."""
+    return {"aria-label": f"Clear {label}", "tabIndex": -1}
+
+
 class Form:
     """Builds one page's controls from the URL's parameters, and tells the browser how each one binds."""
 
-    def __init__(self, parameters: Mapping[str, str], dated: bool = True) -> None:
-        self.parameters, self.dated = parameters, dated
+    def __init__(
+        self, parameters: Mapping[str, str], dated: bool = True, calendar: Span | None = None
+    ) -> None:
+        """`calendar` is the first and last day that a date control offers."""
+        self.parameters, self.dated, self.calendar = parameters, dated, calendar
         self.bindings: dict[str, dict[str, Any]] = {}
 
-    def over(self, parameters: Mapping[str, str], dated: bool | None = None) -> "Form":
+    def over(
+        self, parameters: Mapping[str, str], dated: bool | None = None, calendar: Span | None = None
+    ) -> "Form":
         """A part of this form that shows other values."""
-        part = Form(parameters, self.dated if dated is None else dated)
+        part = Form(parameters, self.dated if dated is None else dated, calendar or self.calendar)
         part.bindings = self.bindings
         return part
 
@@ -128,13 +139,17 @@ class Form:
             control = dmc.Switch(id={"switch": name}, label=label, checked=value, size="sm")
             binding["redraw"] = True
         elif setting.kind is date and self.dated:
-            clear = {"aria-label": f"Clear {label}"}
+            first, last = self.calendar or (None, None)
             control = dmc.DateInput(
                 value=setting.text(value) or None,
                 valueFormat="YYYY-MM-DD",
+                # The usual parser would take 08/12/2020 for August, and 31 February for March.
+                dateParser={"function": "isoDate"},
+                minDate=first and str(first),
+                maxDate=last and str(last),
                 clearable=True,
-                clearButtonProps=clear,
-                **common,
+                clearButtonProps=_clear_button(label),
+                **common | {"debounce": False, "placeholder": placeholder or "YYYY-MM-DD"},
             )
             binding["redraw"] = True
         elif setting.kind is date:
@@ -206,7 +221,8 @@ class Form:
             placeholder=placeholder,
             size="xs",
             clearable=clearable,
-            clearButtonProps={"aria-label": f"Clear {label}"},
+            clearButtonProps=_clear_button(label),
+            selectFirstOptionOnChange=len(choices) > 12,
             allowDeselect=False,
             searchable=len(choices) > 12,
             clearSearchOnFocus=len(choices) > 12,

@@ -50,26 +50,26 @@ _GRID_COLUMNS = [
         "headerName": "Region",
         "cellRenderer": "RegionLink",
         "flex": 1,
-        "minWidth": 130,
+        "minWidth": 112,
         "getQuickFilterText": {"function": "params.value"},
     },
-    _number("r", "R", ".2f", 70),
-    {"field": "band", "headerName": "Band", "width": 115, "sortable": False},
+    _number("r", "R", ".2f", 56),
     {
         "field": "trend",
         "headerName": "Trend",
         "cellRenderer": "Trend",
         "flex": 1.5,
-        "minWidth": 170,
+        "minWidth": 212,
         "tooltipField": "trend",
     },
-    {"field": "day", "headerName": "On", "width": 108, "sortable": False},
-    _number("recent", "Last week", ",.0f", 108),
+    {"field": "band", "headerName": "Band", "width": 104, "sortable": False},
+    {"field": "day", "headerName": "On", "width": 100, "sortable": False},
+    _number("recent", "Last week", ",.0f", 96),
     {
         "field": "spark",
         "headerName": "12 weeks",
         "cellRenderer": "Sparkline",
-        "width": 110,
+        "width": 102,
         "sortable": False,
         "cellDataType": False,
     },
@@ -199,6 +199,7 @@ def _chart(block: Chart, revision: str) -> Component:
         html.Li(name, className=kind, style={"--colour": "var(--ink)" if colour == BLACK else colour})
         for name, kind, colour in block.figure.key()
     ]
+    key += [html.Li("Drag to zoom, double-click to undo", className="tip")] * (len(block.figure.panels) == 2)
     return html.Div([html.Ul(key, className="key"), html.Div(graph, role="img", **described)])
 
 

@@ -88,7 +88,15 @@ def shell(pages: Sequence[tuple[str, str]], prefix: str) -> Component:
     answer = html.Div(
         [
             html.Div(
-                [html.H1(id="page-title"), html.A("Settings", href="#controls", className="to-settings")],
+                [
+                    html.H1(id="page-title"),
+                    html.Button(
+                        "Settings",
+                        id="settings-toggle",
+                        className="button primary",
+                        **data(aria_expanded="false", aria_controls="controls"),
+                    ),
+                ],
                 className="page-head",
             ),
             alert,

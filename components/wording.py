@@ -1,4 +1,4 @@
-"""Numbers for people."""
+"""Numbers and names for people."""
 
 import math
 
@@ -20,3 +20,7 @@ def count_range(value: float, lower: float, upper: float) -> str:
 def chance(share: float) -> str:
     """Never 0% or 100%, which no simulation can show."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def place_name(name: str) -> str:
+    return name.replace("_", " ")

@@ -36,8 +36,10 @@ def day_name(day: np.datetime64, dated: bool = True) -> str:
 
 
 def with_band(value: float, lower: float, upper: float) -> str:
-    """Two decimals, or three where rounding would put an end of the band on 1."""
-    digits = 3 if any(round(each, 2) == 1 for each in (lower, upper)) else 2
+    """Two decimals, or three where rounding would close the band or put an end of it on 1."""
+    digits = (
+        3 if any(round(each, 2) == 1 for each in (lower, upper)) or round(lower, 2) == round(upper, 2) else 2
+    )
     return f"{value:,.{digits}f} ({lower:,.{digits}f} to {upper:,.{digits}f})"
 
 

@@ -6,11 +6,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.controls import Form, upload_button
+from components.wording import place_name
 from engine.analysis import Scope
 from engine.intervals.builtin import BUILTINS, FALLBACK, named_interval
 from engine.samples import DEFAULT_SAMPLE, SAMPLES
 from engine.study import chosen_region
-from pages.page import OF_THE_DATA, Visit
+from pages.page import OF_THE_DATA, OF_THE_REGION, Visit
 from services.catalogue import FOLDER_PREFIX, ONLINE_PREFIX
 from services.settings import ONLINE_LABELS
 
@@ -24,9 +25,7 @@ def own_uploads(visit: Visit, kind: str) -> dict[str, str]:
 
 def bar(visit: Visit, form: Form) -> list[Component]:
     dataset = visit.attempt(lambda: visit.reading.dataset)
-    regions = (
-        {name: name.replace("_", " ") for name in [*dataset.regions, *dataset.provinces]} if dataset else {}
-    )
+    regions = {name: place_name(name) for name in [*dataset.regions, *dataset.provinces]} if dataset else {}
     region = (dataset and visit.attempt(lambda: chosen_region(dataset, visit.parameters.get("region")))) or ""
     series = dataset and (region or None) and dataset.region(region)
     first, last = (
@@ -44,7 +43,7 @@ def bar(visit: Visit, form: Form) -> list[Component]:
             unchanged=DEFAULT_SAMPLE,
             clears=[*OF_THE_DATA, *_interval_of_the_data(visit)],
         ),
-        form.select("region", "Region", regions, value=region, clears=["paused", "then"]),
+        form.select("region", "Region", regions, value=region, clears=OF_THE_REGION),
         form.field("from", replace(dates["since"], help=""), first),
         form.field("until", replace(dates["until"], help=""), last),
         _interval_select(visit, form),

@@ -87,7 +87,7 @@ def register(app: Dash, backend: Backend) -> None:
     )
     def draw_controls(request: dict[str, Any]) -> tuple[Any, ...]:
         page, visit = opened(request)
-        form = Form(visit.parameters, visit.dated)
+        form = Form(visit.parameters, visit.dated, visit.span)
         top = bar(visit, form)
         controls = (
             [*page.controls(visit, form), buttons(Action("Reset this page", dict.fromkeys(page.owns)))]

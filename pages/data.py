@@ -22,7 +22,7 @@ from engine.reading.templates import TEMPLATES
 from engine.tables import counts_table
 from engine.verdict import day_name
 from pages.bar import own_uploads
-from pages.page import OF_THE_DATA, Page, Visit
+from pages.page import FRESH_DATA, Page, Visit
 from services.catalogue import ONLINE_PREFIX
 from services.settings import ONLINE_LABELS
 
@@ -111,7 +111,7 @@ def _online(visit: Visit) -> list[Component]:
         copy = online.fetched_on(name)
         use = [
             button(
-                Action("Use", dict.fromkeys([*OF_THE_DATA, "si", "si.*"]) | {"data": ONLINE_PREFIX + name}),
+                Action("Use", {**FRESH_DATA, "data": ONLINE_PREFIX + name}),
                 "tool",
             )
         ] * bool(copy)

@@ -19,6 +19,7 @@ from pages.page import Visit
 from pages.plan_editor import plans_in
 from pages.registry import PAGES
 from services.backend import Backend
+from services.flags import GROUPS, command_settings
 from services.saved_analysis import SavedAnalysis
 
 
@@ -93,11 +94,10 @@ def _briefing(visit: Visit) -> str:
         f"Plan: {plan.name}": "; ".join(phase.describe() for phase in plan.phases)
         for plan in (plans or {}).values()
     }
-    settings |= {
-        name: value
-        for name, value in visit.parameters.items()
-        if name not in ("data", "si", "page") and not name.startswith("plan")
-    }
+    known = {name: each for command in GROUPS for name, each in command_settings(command).items()}
+    labels = {"from": "From", "until": "Until", "compare": "Compared with"}
+    labels |= {name: each.label + (f" ({each.unit})" if each.unit else "") for name, each in known.items()}
+    settings |= {labels[name]: value for name, value in visit.parameters.items() if name in labels}
     return briefing(
         visit.basis(),
         sections,

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+import numpy as np
 from dash.development.base_component import Component
 
 from components.blocks import Action, Block, Message, Provenance
 from components.controls import Form
+from components.wording import place_name
 from engine.analysis import Analysis
 from engine.arrays import no_progress
 from engine.errors import InputError
@@ -18,7 +20,7 @@ from engine.reading.counts import Reading
 from engine.reading.options import ReadOptions
 from engine.samples import DEFAULT_SAMPLE, SAMPLES
 from engine.serial_interval import SerialInterval
-from engine.study import ASSUMED_INTERVAL, Study
+from engine.study import ASSUMED_INTERVAL, Study, chosen_region
 from services.backend import Backend
 from services.flags import command_line
 from services.stored_file import StoredFile
@@ -26,22 +28,29 @@ from services.studies import interval_for, read_file
 
 T = TypeVar("T")
 AnyOptions = TypeVar("AnyOptions", bound=Options)
-#: The parameters that only make sense for one data set.
+#: The parameters that only make sense for one region, or for one data set.
+OF_THE_REGION = (
+    "then",
+    "scenario.population",
+    "scenario.immune",
+    "sir.population",
+    "hospital.ward_beds",
+    "hospital.icu_beds",
+)
 OF_THE_DATA = (
+    *OF_THE_REGION,
     "region",
     "from",
     "until",
-    "then",
     "read.*",
-    "paused",
     "record",
     "variants.*",
     "hierarchical.reference",
     "scenario.r_from",
-    "scenario.population",
-    "sir.population",
     "forecast.stable_*",
 )
+#: The change that goes with opening other data, whose disease may differ too.
+FRESH_DATA: Mapping[str, str | None] = dict.fromkeys([*OF_THE_DATA, "si", "si.*"])
 
 
 class Paused(Exception):
@@ -96,6 +105,15 @@ class Visit:
         dataset = self.attempt(lambda: self.reading.dataset)
         return dataset is None or next(iter(dataset.regions.values())).dated
 
+    @property
+    def span(self) -> tuple[np.datetime64, np.datetime64] | None:
+        """The first and last day of the chosen region's data, whatever the chosen dates."""
+        dataset = self.attempt(lambda: self.reading.dataset)
+        series = dataset and self.attempt(
+            lambda: dataset.region(chosen_region(dataset, self.parameters.get("region")))
+        )
+        return (series.first_day, series.last_day) if series else None
+
     def options(self, options: type[AnyOptions], prefix: str = "") -> AnyOptions:
         return options.from_text(self.parameters, prefix)
 
@@ -120,8 +138,7 @@ class Visit:
 
     def on_sample(self, name: str, *kept: str) -> "Visit":
         """The same page on a sample, for when the current data do not suit it."""
-        own = [each for each in OF_THE_DATA if each not in ("paused", *kept)]
-        return self.changed(dict.fromkeys([*own, "si", "si.*"]) | {"data": name})
+        return self.changed({each: None for each in FRESH_DATA if each not in kept} | {"data": name})
 
     def job(self, function: Callable[..., T], *arguments: Any, cached: bool = False) -> T:
         """Long work, in the background. Until it is done this raises, and the page shows its progress."""
@@ -136,7 +153,7 @@ class Visit:
         dataset = self.study.dataset
         name = dataset.name + (" (simulated)" if dataset.simulated and "imulated" not in dataset.name else "")
         several = len(dataset.regions) > 1 or self.parameters.get("region")
-        return " · ".join([name, *([self.study.region] if several and regional else []), *more])
+        return " · ".join([name, *([place_name(self.study.region)] if several and regional else []), *more])
 
     def interval_caution(self) -> Iterator[Block]:
         if ASSUMED_INTERVAL in self.interval.notes:
@@ -182,7 +199,7 @@ class Page:
 
 
 def sample_notice(name: str, reason: str) -> Message:
-    use = Action("Use this sample everywhere", dict.fromkeys([*OF_THE_DATA, "si", "si.*"]) | {"data": name})
+    use = Action("Use this sample everywhere", {**FRESH_DATA, "data": name})
     return Message(
         f"This page shows the sample “{SAMPLES[name].label}”, not the data chosen above. {reason}",
         "warning",

@@ -4,7 +4,9 @@
 (the second phase's cut) are changes to it.
 """
 
+import contextlib
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,6 +14,7 @@ from dash.development.base_component import Component
 from components.blocks import Action
 from components.controls import Form, button, buttons, dot, fold, row, section, upload_button
 from components.figures.scenarios import PLAN_COLOURS
+from engine.arrays import as_date
 from engine.errors import InputError
 from engine.options import Setting
 from engine.scenarios.plans import (
@@ -85,12 +88,7 @@ def _plan(outer: Form, slot: int) -> Component:
         for name, plan in PRESETS.items()
     }
     numbers = phase_numbers(form.parameters, prefix)
-    unused = [number for number in range(1, MOST_PHASES + 1) if number not in numbers]
-    adding = (
-        [Action("Add a phase", {f"{prefix}{unused[0]}.*": None, f"{prefix}{unused[0]}.kind": "cut"})]
-        if unused
-        else []
-    )
+    adding = _add_phase(form, prefix, numbers)
     edited = (
         any(name.startswith(prefix) and not name.startswith(f"{prefix}1.") for name in outer.parameters)
         or f"{prefix}1.start" in outer.parameters
@@ -148,3 +146,19 @@ def _plan(outer: Form, slot: int) -> Component:
             opened=edited or preset == OWN,
         ),
     )
+
+
+def _add_phase(form: Form, prefix: str, numbers: list[int]) -> list[Action]:
+    """A new phase follows the last one, which gets four weeks if it had no end."""
+    unused = [number for number in range(1, MOST_PHASES + 1) if number not in numbers]
+    if not unused:
+        return []
+    change: dict[str, str | None] = {f"{prefix}{unused[0]}.*": None, f"{prefix}{unused[0]}.kind": "cut"}
+    with contextlib.suppress(InputError, OverflowError):
+        phases = {number: Phase.from_text(form.parameters, f"{prefix}{number}.") for number in numbers}
+        if phases and form.calendar:
+            first_day = as_date(form.calendar[0])
+            last = max(phases, key=lambda number: phases[number].start or first_day)
+            end = phases[last].end or (phases[last].start or first_day) + timedelta(27)
+            change |= {f"{prefix}{last}.end": str(end), f"{prefix}{unused[0]}.start": str(end + timedelta(1))}
+    return [Action("Add a phase", change)]

@@ -8,15 +8,16 @@ from urllib.parse import unquote
 from flask import Blueprint, abort, request
 
 from engine.errors import InputError
-from engine.reading.counts import without_personal_rows
-from engine.reading.intervals import IntervalFileOptions
+from engine.incidence import Dataset
+from engine.reading.counts import examine, without_personal_rows
+from engine.reading.intervals import IntervalFileOptions, read_interval
 from engine.reading.limits import MAX_BYTES, check_size
 from engine.reading.options import ReadOptions
 from engine.samples import DEFAULT_SAMPLE, SAMPLES, SIMULATED_CREDIT
 from engine.scenarios.plans import read_plans
 from engine.tables import to_csv
 from pages.lab import truth
-from pages.page import OF_THE_DATA, Visit
+from pages.page import FRESH_DATA, OF_THE_DATA, Visit
 from pages.plan_editor import as_parameters
 from pages.registry import PAGES
 from services.backend import Backend
@@ -64,6 +65,8 @@ def receiving(backend: Backend) -> Blueprint:
         name, content = sent()
         if is_saved_analysis(content):
             return _reopen(backend, content)
+        if request.args.get("page") == "serial-interval" and _holds_only_an_interval(name, content):
+            return store_interval(StoredFile.of(name, content))
         try:
             content = without_personal_rows(content, ReadOptions())
         except InputError as error:
@@ -77,7 +80,9 @@ def receiving(backend: Backend) -> Blueprint:
 
     @routes.post("/interval")
     def interval() -> Reply:
-        file = StoredFile.of(*sent())
+        return store_interval(StoredFile.of(*sent()))
+
+    def store_interval(file: StoredFile) -> Reply:
         try:
             backend.cache.remember(read_interval_file, file, IntervalFileOptions())
         except InputError as error:
@@ -93,7 +98,7 @@ def receiving(backend: Backend) -> Blueprint:
     @routes.post("/online/<name>")
     def online(name: str) -> Reply:
         backend.catalogue.online.fetch(name)
-        return {"set": dict.fromkeys([*OF_THE_DATA, "si", "si.*"]) | {"data": ONLINE_PREFIX + name}}
+        return {"set": {**FRESH_DATA, "data": ONLINE_PREFIX + name}}
 
     @routes.post("/simulated")
     def simulated() -> Reply:
@@ -114,6 +119,15 @@ def receiving(backend: Backend) -> Blueprint:
         return {"set": dict.fromkeys(gone), "removed": references}
 
     return routes
+
+
+def _holds_only_an_interval(name: str, content: bytes) -> bool:
+    if isinstance(examine(content, name, ReadOptions()).outcome, Dataset):
+        return False
+    try:
+        return bool(read_interval(content, name))
+    except InputError:
+        return False
 
 
 def _reopen(backend: Backend, content: bytes) -> Reply:

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from components.blocks import Action, Answer, Block, Chart, RegionGrid, Table, Tabs, Tiles
 from components.controls import Form, section
 from components.figures.regions import contacts_figure, heat_map, pooling_figure, ranked
-from components.wording import count
+from components.wording import count, place_name
 from engine.analysis import method_names
 from engine.errors import InputError
 from engine.estimators.registry import METHODS
@@ -20,7 +20,7 @@ from engine.options import Options, setting
 from engine.regions.hierarchy import LEVELS, HierarchicalOptions, Hierarchy, fit_hierarchy
 from engine.regions.holdout import holdout
 from engine.verdict import day_name, with_band
-from pages.page import Page, Visit, sample_notice
+from pages.page import FRESH_DATA, OF_THE_REGION, Page, Visit, sample_notice
 from pages.shared_controls import filter_fold, method_options, method_select
 from services.overview import RegionSummary, summarise_regions
 
@@ -65,10 +65,10 @@ def results(visit: Visit) -> Iterator[Block]:
     yield Tabs([Action(label, {"view": name}, pressed=name == view) for name, label in _VIEWS.items()])
     if shown is not visit:
         yield sample_notice(_SAMPLE, "Those have only one region.")
-    yield from _overview(shown) if view == "overview" else _hierarchy(shown)
+    yield from _overview(shown, shown is not visit) if view == "overview" else _hierarchy(shown)
 
 
-def _overview(visit: Visit) -> Iterator[Block]:
+def _overview(visit: Visit, sample: bool) -> Iterator[Block]:
     study, method = visit.study, visit.analysis.methods[0]
     counts, failures = study.every_region()
     outcomes = {
@@ -85,15 +85,13 @@ def _overview(visit: Visit) -> Iterator[Block]:
     growing, shrinking = ([name for name in solid if found[name].direction == side] for side in (1, -1))
     worst = max(growing, key=lambda name: found[name].lower, default=None)
     surest = (
-        f"Growth is clearest in {worst}, where R is "
+        f"Growth is clearest in {place_name(worst)}, where R is "
         f"{with_band(found[worst].r, found[worst].lower, found[worst].upper)}. "
         if worst
         else ""
     )
-    rest = (
-        f"{len(shrinking):,} point to decline, {len(solid) - len(growing) - len(shrinking):,} are steady or "
-        f"unclear, and {len(outcomes) - len(solid):,} have too little data."
-    )
+    unclear, thin = len(solid) - len(growing) - len(shrinking), len(outcomes) - len(solid)
+    rest = f"Declining: {len(shrinking):,}. Steady or unclear: {unclear:,}. Too little data: {thin:,}."
     yield Answer(
         f"{len(growing):,} of {len(outcomes):,} regions point to growth.",
         detail=surest + rest,
@@ -101,7 +99,7 @@ def _overview(visit: Visit) -> Iterator[Block]:
     )
     yield from visit.interval_caution()
     rows = [
-        _row(name, outcomes[name], counts.get(name), visit)
+        _row(name, outcomes[name], counts.get(name), visit, sample)
         for name in [*order, *(name for name in outcomes if name not in found)]
     ]
     numbers = pd.DataFrame(
@@ -140,13 +138,17 @@ def _overview(visit: Visit) -> Iterator[Block]:
 
 
 def _row(
-    name: str, outcome: RegionSummary | InputError, counts: Incidence | None, visit: Visit
+    name: str, outcome: RegionSummary | InputError, counts: Incidence | None, visit: Visit, sample: bool
 ) -> dict[str, object]:
     daily = np.nan_to_num(counts.per_day()).clip(0) if counts else np.zeros(1)
     weeks = week_totals(daily[len(daily) % 7 :])[-12:]
     row: dict[str, object] = {
         "region": name,
-        "data": visit.parameters.get("data"),
+        "change": {
+            **(FRESH_DATA if sample else dict.fromkeys(OF_THE_REGION)),
+            **({"data": _SAMPLE} if sample else {}),
+            "region": name,
+        },
         "recent": round(float(daily[-7:].sum())),
         "spark": weeks.round().tolist(),
     }
@@ -188,8 +190,9 @@ def _hierarchy(visit: Visit) -> Iterator[Block]:
         "hold-out check.",
     ) * (options.model == "spatial")
     yield Answer(
-        f"Over the last {options.window} days, R ran from {r[low][2]:.2f} in {low} to {r[high][2]:.2f} in "
-        f"{high}.",
+        f"Over the last {options.window} days, R ran from {r[low][2]:.2f} in {place_name(low)} to "
+        f"{r[high][2]:.2f} in "
+        f"{place_name(high)}.",
         detail=(
             f"One pooled R for all would be {fitted.pooled[2]:.2f}. These are averages over the window, not "
             "today's values."

@@ -1,5 +1,6 @@
 """R(t): is it growing, how sure are we, and do the methods agree?"""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -103,7 +104,7 @@ def results(visit: Visit) -> Iterator[Block]:
         "rt",
         "R and cases",
         figure,
-        " ".join(["Drag to zoom both charts; double-click to go back.", *extra_notes]),
+        " ".join(extra_notes),
         lambda: pd.concat(estimate_table(each, raw) for each in estimates),
     )
     if len(estimates) > 1:
@@ -205,9 +206,11 @@ def _comparison(estimates: list[Estimate], dated: bool) -> Table:
         )
         for each in estimates
     ]
-    cautions = [
-        f"{METHODS[each.method].label}: {warning}" for each in estimates[1:] for warning in each.warnings
-    ]
+    warned: dict[str, list[str]] = {}
+    for each in estimates[1:]:
+        for warning in each.warnings:
+            warned.setdefault(warning, []).append(METHODS[each.method].label)
+    cautions = [f"{', '.join(labels)}: {warning}" for warning, labels in warned.items()]
     mixed = {Quantity.CASE, Quantity.INSTANTANEOUS} <= {each.quantity for each in estimates}
     caption = " ".join([_WHY_CASE_R_LEADS] * mixed + cautions)
     return Table(
@@ -245,12 +248,15 @@ def _fit_details(estimates: list[Estimate], dated: bool) -> Iterator[Block]:
         yield Tiles("facts", facts)
     if weekly := [each for each in estimates if each.weekday_factors and (dated or each.method != "bayes")]:
         rows = [
-            (METHODS[each.method].label, *(f"{factor:.3f}" for factor in each.weekday_factors or ()))
+            (
+                METHODS[each.method].label,
+                *("–" if math.isnan(factor) else f"{factor:.3f}" for factor in each.weekday_factors or ()),
+            )
             for each in weekly
         ]
         caption = (
             "What a recent report is multiplied by to undo the weekly pattern. Above 1, that weekday is "
-            "under-reported."
+            "under-reported. A dash is a day that is reported together with others."
         )
         yield Table(
             "weekdays",

@@ -11,8 +11,10 @@ from components.blocks import Answer, Block, Chart, Message, Table
 from components.controls import Form, fold, hint, row, section
 from components.figures.scenarios import PLAN_COLOURS, TITLES, axis_top, overflow_histogram, quantity_figure
 from components.wording import chance, count, count_range
+from engine.arrays import DAY
 from engine.forecasting.result import MEDIAN
 from engine.options import Options, setting
+from engine.reading.findings import counted
 from engine.regions.hierarchy import fit_hierarchy
 from engine.scenarios.hospital import AGE_BANDS, BY_AGE, Hospital
 from engine.scenarios.outcome import Outcome, Scenarios
@@ -20,7 +22,7 @@ from engine.scenarios.plans import Plan
 from engine.scenarios.simulate import ScenarioOptions, run_scenarios
 from engine.scenarios.starting_r import LATEST, OWN, POOLED, REGION_PREFIX, with_starting_r
 from engine.verdict import day_name, with_band
-from pages.page import Page, Visit, sample_notice
+from pages.page import OF_THE_REGION, Page, Visit, sample_notice
 from pages.plan_editor import plan_controls, plans_in
 
 _SAMPLE = "simulated-regions"
@@ -48,7 +50,7 @@ def _shown(visit: Visit) -> Visit:
     return (
         visit
         if visit.attempt(lambda: has_population(visit)) in (True, None)
-        else visit.on_sample(_SAMPLE, "scenario.r_from")
+        else visit.on_sample(_SAMPLE, "scenario.r_from", *OF_THE_REGION)
     )
 
 
@@ -73,18 +75,23 @@ def controls(visit: Visit, form: Form) -> list[Component | None]:
             ScenarioOptions,
             "population",
             label="People",
+            help="",
             placeholder=f"{known:,.0f}" if known else "Needed for your data",
             redraw=True,
         ),
     )
-    plans = plan_controls(form.over(form.parameters, shown.dated))
+    last = shown.attempt(lambda: shown.study.raw().last_day)
+    plans = plan_controls(
+        form.over(form.parameters, shown.dated, None if last is None else (last + DAY, last + 730 * DAY))
+    )
     stays = [
         form.option("hospital.", Hospital, each.name, help="")
         for each in Hospital.settings()
         if "stay" in each.name
     ]
     return [
-        *([*plans, population] if shown is visit else [population, *plans]),
+        population,
+        *plans,
         section(
             "Capacity",
             row(
@@ -165,7 +172,7 @@ def results(visit: Visit) -> Iterator[Block]:
         )
         if index == 1:
             yield _comparison(scenarios, colours, raw.dated)
-    if any(each.overflow_days.size for each in scenarios.outcomes):
+    if any(each.overflow_days.size for each in scenarios.outcomes) and not scenarios.starts_full:
         yield Chart("overflow", "When the beds first overflow", overflow_histogram(scenarios, colours))
     notes = [
         f"Population {scenarios.population:,.0f}, with {scenarios.capacity['ward']:,.0f} ward and "
@@ -178,7 +185,7 @@ def results(visit: Visit) -> Iterator[Block]:
         "random draws. For the command below, save the plans as plans.json.",
     ]
     notes += ["The bands leave out any uncertainty in the hospital rates."] * (options.rates == "fixed")
-    extra = ["--plan", "plans.json"] * bool(plans) + (["--r-from", source] if source else [])
+    extra = ["--plan", "plans.json", "--baseline"] * bool(plans) + (["--r-from", source] if source else [])
     yield visit.provenance([*notes, *outset.estimate.notes], visit.command("scenario", *extra))
 
 
@@ -190,6 +197,11 @@ def _answer(visit: Visit, scenarios: Scenarios, warnings: tuple[str, ...]) -> An
         else ""
     )
     headline = f"With no change, the chance of overflow is {chance(unchanged.overflow_chance)}{when}."
+    if scenarios.starts_full:
+        headline = (
+            "At these rates, recent cases already need more beds than there are. Check the rates and the "
+            "capacity."
+        )
     start = f"R starts at {with_band(*scenarios.starting_r[[1, 0, 2]])}."
     if likely:
         needed = f"The smallest cut in contacts that brings it under 1 is {likely}%, or {surely}% to be sure."
@@ -217,7 +229,7 @@ def _answer(visit: Visit, scenarios: Scenarios, warnings: tuple[str, ...]) -> An
 def _off_the_chart(scenarios: Scenarios, quantity: str, scale: str) -> str:
     highest = scenarios.outcomes[0].bands[quantity][MEDIAN].max()
     leaves = scale != "log" and highest > axis_top(scenarios, quantity, scale)
-    return f"“No change” leaves the chart and reaches {count(highest)}." * bool(leaves)
+    return f"“No change” leaves the chart; its line reaches {count(highest)}." * bool(leaves)
 
 
 def _overflow_day(scenarios: Scenarios, outcome: Outcome, dated: bool) -> str:
@@ -240,7 +252,11 @@ def _comparison(scenarios: Scenarios, colours: list[str], dated: bool) -> Table:
     def overflow(outcome: Outcome) -> str:
         timed = outcome.overflow_chance >= 0.01
         return chance(outcome.overflow_chance) + (
-            f"\nin {np.median(outcome.overflow_days):.0f} days" if timed else ""
+            ""
+            if not timed
+            else "\nfrom the start"
+            if scenarios.starts_full
+            else f"\nin {counted(round(np.median(outcome.overflow_days)), 'day')}"
         )
 
     rows = [
@@ -269,7 +285,8 @@ def _comparison(scenarios: Scenarios, colours: list[str], dated: bool) -> Table:
         "The plans compared",
         header,
         rows,
-        "Medians, with the range of 95% of paths. Overflow is the ward or intensive care passing capacity.",
+        "Medians, with the range of 95% of paths. Overflow is the ward or intensive care passing capacity. "
+        "Paths peak on different days, so their peaks are above the charts' median lines.",
         colours,
     )
 

@@ -43,7 +43,12 @@ class Shape(Options):
 def controls(visit: Visit, form: Form) -> list[Component | None]:
     file = visit.attempt(lambda: _file(visit))
     templates = Action("Table", download="template/interval"), Action("Pairs", download="template/pairs")
-    own = ("family",) if file and file.pairs else ("first_day",)
+    fitted = (
+        next((FITS[fit.family] for fit in file.fits if fit.interval.name == file.interval.name), "")
+        if file
+        else ""
+    )
+    own = () if fitted else ("first_day",)
     uncertain = [
         form.option("si.", IntervalUncertainty, each.name, help="", unit="")
         for each in IntervalUncertainty.settings()
@@ -56,6 +61,7 @@ def controls(visit: Visit, form: Form) -> list[Component | None]:
             "Or upload one",
             buttons(upload_button("Upload an interval", "interval")),
             hint("A table of weights by day, or transmission pairs to fit."),
+            form.option("si.", IntervalFileOptions, "family", placeholder=fitted) if fitted else None,
             *(
                 form.options("si.", IntervalFileOptions, (*own, "holds", "date_order"))
                 if visit.parameters.get("si", "").startswith(("upload:", "file:"))
@@ -139,7 +145,10 @@ def results(visit: Visit) -> Iterator[Block]:
     )
     source = BUILTINS[name].source if name in BUILTINS else interval.name
     yield Answer(
-        f"Mean {interval.mean:.1f} days, standard deviation {interval.sd:.1f}.", detail=spread, basis=source
+        f"Counted in whole days, the mean is {interval.mean:.1f} and the standard deviation "
+        f"{interval.sd:.1f}.",
+        detail=spread,
+        basis=visit.basis(source) if curves else source,
     )
     yield Chart(
         "interval",

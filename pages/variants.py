@@ -127,7 +127,7 @@ def _crossing(report: VariantReport, variant: int, dated: bool) -> str:
         None if day is None else day_name(day, dated) for day in report.passes_half(variant)
     )
     if report.shares[0, 0, variant] > 0.5:
-        return "Above half from the start"
+        return "Led at the start"
     return (
         f"{likely} ({earliest} to {latest or 'later'})" if likely else f"Not within {DAYS_AHEAD // 7} weeks"
     )

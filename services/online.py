@@ -9,8 +9,9 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 from engine.errors import InputError
-from engine.reading.counts import read_counts
+from engine.reading.counts import examine
 from engine.reading.limits import MAX_BYTES
+from engine.reading.options import ReadOptions
 from services.settings import ONLINE_LABELS, Settings
 
 _ATTEMPTS, _MOST_REDIRECTS = 3, 3
@@ -42,7 +43,8 @@ class Online:
         draft = self._folder / f"draft-{secrets.token_hex(8)}"
         try:
             content = self._download(self.addresses[name])
-            read_counts(content)
+            if isinstance(reading := examine(content, name, ReadOptions()).outcome, InputError):
+                raise InputError(f"The reply is not a table of counts. {str(reading).partition('. ')[0]}.")
             draft.write_bytes(content)
             draft.replace(self._folder / name)
         except (InputError, OSError) as error:

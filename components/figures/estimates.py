@@ -145,10 +145,10 @@ def r_and_cases(
     for each in estimates:
         colour = method_colour(each.method)
         if each.corrected is not None and (each is main or each.fitted is not None):
-            figure.line(each.dates, each.corrected, "Corrected", colour, 1, width=1)
+            figure.line(each.dates, each.corrected, "Corrected", colour, 1, width=1.2, dash="dot")
         if each.fitted is not None:
             name = "Fitted" if fits == 1 else f"Fitted, {METHODS[each.method].label}"
-            figure.line(each.dates, each.fitted, name, colour, 1, legend=fits == 1)
+            figure.line(each.dates, each.fitted, name, colour, 1)
     if main.distrusted is not None:
         doubted = main.dates[main.distrusted]
         figure.points(

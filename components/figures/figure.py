@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from components.figures.palette import GREY, GRID, INK, faded
+from components.wording import place_name
 from engine.arrays import DAY
 from engine.incidence import NOMINAL_START
 
@@ -342,7 +343,7 @@ def interval_rows(names: Sequence[str], x_title: str) -> Figure:
     figure = Figure(Panel(""), height=64 + 21 * max(len(names), 4), x_title=x_title)
     ticks = {
         "tickvals": list(range(len(names))),
-        "ticktext": [label(name[:28]) for name in names],
+        "ticktext": [label(place_name(name)[:28]) for name in names],
         "range": [len(names) - 0.4, -0.6],
     }
     figure.layout = {"yaxis": ticks, "hovermode": "closest", "xaxis": {"showgrid": True}}

@@ -81,7 +81,7 @@ def forecast_figure(
     figure.moment(incidence.last_day, "Last report ")
     draw_r(figure, recent, "Estimate", method_colour(estimate.method))
     if by == "week":
-        figure.bars(ends, totals, "Reported", GREY, 1)
+        figure.bars(ends, totals, "Reported", GREY, 1, lengths=np.full(len(ends), 7) if len(ends) else None)
     else:
         draw_reports(figure, incidence, 1, since)
     for each, colour in forecasts:

@@ -27,7 +27,7 @@ def axis_top(scenarios: Scenarios, quantity: str, scale: str) -> float:
         focused = max(1.5 * fan_range(np.zeros(1), fans[1:])[1], 2.2 * capacity)
         top = focused if top > 2 * focused else top
     # A capacity far above every path would flatten them all.
-    return max(top, 1.2 * capacity) if capacity < 20 * top else top
+    return max(top, 1.2 * capacity) if capacity < max(20 * top, *(2 * fan.max() for fan in fans)) else top
 
 
 def quantity_figure(
@@ -79,6 +79,7 @@ def overflow_histogram(scenarios: Scenarios, colours: list[str]) -> Figure:
     )
     latest = max(outcome.overflow_days.max(initial=1) for outcome in scenarios.outcomes)
     width = max(int(latest) // 50, 1)
+    figure.layout = {"barmode": "group", "xaxis": {"range": [0, max(int(latest) + width, 14)]}}
     for outcome, colour in zip(scenarios.outcomes, colours, strict=True):
         if outcome.overflow_days.size:
             counts = np.bincount((outcome.overflow_days - 1) // width)
@@ -87,6 +88,6 @@ def overflow_histogram(scenarios: Scenarios, colours: list[str]) -> Figure:
                 100 * outcome.overflow_chance * counts / counts.sum(),
                 outcome.plan.name,
                 colour,
-                opacity=0.6,
+                opacity=0.8,
             )
     return figure

@@ -5,7 +5,7 @@ import numpy as np
 from components.figures.estimates import draw_r, r_panel
 from components.figures.figure import Figure, Panel
 from components.figures.forecasts import draw_fan, fan_range
-from components.figures.palette import BLUE, GREY, VIOLET, series_colour
+from components.figures.palette import BLACK, BLUE, GREY, VIOLET, series_colour
 from engine.variants.report import VariantReport
 
 
@@ -26,7 +26,7 @@ def variants_figure(report: VariantReport, dated: bool) -> Figure:
             1,
         )
         figure.level(1)
-        draw_r(figure, overall.since(fit.dates[0]), "All together", GREY, dash="dash")
+        draw_r(figure, overall.since(fit.dates[0]), "All together", BLACK, band=False)
         for variant, name in enumerate(fit.names):
             # Before a variant is seen, its R is a number about nothing.
             seen = shown & (overall.dates >= counts.ends[np.argmax(counts.typed[:, variant] > 0)])

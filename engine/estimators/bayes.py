@@ -28,8 +28,8 @@ _FASTEST_GROWTH = np.log(2) / 1.5
 class BayesOptions(Options):
     delay: int = setting(
         0,
-        "Delay from infection to report",
-        "Dates R by infection. The last days then cannot be known yet.",
+        "Reporting delay",
+        "From infection to report. R is then dated by infection.",
         unit="days",
         low=0,
         high=28,
@@ -56,7 +56,6 @@ def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterv
     distrusted = np.zeros(days, bool)
     distrusted[reports.ends[posterior.noise.trust < _DISTRUSTED_BELOW]] = True
     growth = growth_from_r(np.exp(log_r), interval.lags)
-    factors = posterior.weekday_factors[:days]
     notes = [f"Reports that fit nothing around them ({distrusted.sum():,}) were given little weight."] * bool(
         distrusted.any()
     )
@@ -78,11 +77,40 @@ def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterv
         growth_rate=growth,
         fitted=(np.exp(posterior.state[model.log_cases]) + reports.imported)[:days],
         distrusted=distrusted,
-        weekday_factors=tuple(1 / factors[-7:][np.argsort(weekday_of(incidence.dates[-7:]))])
-        if reports.has_weekdays
-        else None,
+        weekday_factors=_weekday_factors(posterior, incidence),
         notes=(*reports.notes, *interval.notes, *notes),
         warnings=fit_warnings(posterior, days),
+    )
+
+
+def _weekday_factors(posterior: Posterior, incidence: Incidence) -> tuple[float, ...] | None:
+    """NaN for a weekday that has lately had no report of its own, since a longer one cannot be split."""
+    reports, dates = posterior.model.reports, incidence.dates
+    alone = (
+        np.bincount(
+            weekday_of(dates[reports.ends[(reports.lengths == 1) & (reports.ends >= len(dates) - 28)]]),
+            minlength=7,
+        )
+        > 1
+    )
+    if not (reports.has_weekdays and alone.any()):
+        return None
+    last_week = posterior.weekday_factors[: len(dates)][-7:][np.argsort(weekday_of(dates[-7:]))]
+    return tuple(np.where(alone, 1 / last_week, np.nan))
+
+
+def _rests_on_last_report(posterior: Posterior) -> bool:
+    reports = posterior.model.reports
+    if (
+        len(reports.counts) < 8
+        or np.median(reports.lengths) > 3
+        or posterior.noise.trust[-1] < _DISTRUSTED_BELOW
+    ):
+        return False
+    rates = (reports.counts / reports.totals(posterior.weekday_factors))[-8:]
+    return bool(
+        rates[-1] > 1.2 * rates[:-1].max() + 2 * np.sqrt(rates[:-1].max())
+        and rates[-2] < 1.2 * rates[:-2].max()
     )
 
 
@@ -105,6 +133,10 @@ def fit_warnings(posterior: Posterior, days: int) -> tuple[str, ...]:
         )
     if posterior.noise.dispersion[-1] * reports.lengths[-1] > _ERRATIC and reports.level[-1] > 5:
         warnings.append("Recent reports are so erratic that a real change of R could pass for noise.")
+    if _rests_on_last_report(posterior):
+        warnings.append(
+            "The last report is far above the week before it. If it is a backlog, R is lower than shown."
+        )
     if (posterior.noise.trust[-3:] < _DISTRUSTED_BELOW).any():
         warnings.append(
             "One of the last three reports fits nothing before it and was given little weight. "

@@ -117,7 +117,7 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: SirOptions
 def _population(incidence: Incidence, daily: DailyCounts, options: SirOptions) -> float:
     population = options.population or incidence.population
     if not population:
-        raise InputError("The SIR method needs the population. Enter it.", "sir.population")
+        raise InputError("The SIR method needs the population. Enter it in its settings.", "sir.population")
     if population <= daily.cases.sum():
         raise InputError(
             f"The population, {population:,.0f}, is not above the {daily.cases.sum():,.0f} cases. Raise it.",
@@ -133,7 +133,7 @@ def _infected(incidence: Incidence, daily: DailyCounts, options: SirOptions) -> 
         return infectiousness(daily.cases, staying, 0), None
     if incidence.recovered is None:
         raise InputError(
-            "The SIR method needs recoveries or an infectious period. Enter the period.",
+            "The SIR method needs recoveries or an infectious period. Enter the period in its settings.",
             "sir.infectious_days",
         )
     recovered = np.nan_to_num(incidence.per_day(incidence.recovered))[

@@ -55,7 +55,8 @@ def poisson_warnings(incidence: Incidence, daily: DailyCounts, window: int) -> t
         dispersion = np.mean(np.diff(2 * np.sqrt(recent + 3 / 8), 2) ** 2) / 6
         if dispersion > 3:
             warnings.append(
-                f"Recent counts vary {dispersion:,.0f} times as much as this method assumes, so its band is "
+                f"Recent counts vary {'over 100' if dispersion > 100 else round(dispersion)} times as much "
+                "as this method assumes, so its band is "
                 "too narrow."
             )
     return tuple(warnings)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Dates, Floats, Ints
-from engine.forecasting.result import quantile_table, quantiles_of
+from engine.forecasting.result import MEDIAN, quantile_table, quantiles_of
 from engine.scenarios.plans import Plan
 
 QUANTITIES = ("cases", "ward", "icu", "deaths")
@@ -60,6 +60,11 @@ class Scenarios:
         """
         likely, surely = (0 if r < 1 else int(100 * (1 - 1 / r)) + 1 for r in self.starting_r[1:])
         return likely, surely
+
+    @property
+    def starts_full(self) -> bool:
+        """Whether the patients from earlier cases already outnumber the beds."""
+        return any(self.outcomes[0].bands[name][MEDIAN, 0] > beds for name, beds in self.capacity.items())
 
     def table(self, quantities: tuple[str, ...] = QUANTITIES) -> pd.DataFrame:
         return pd.concat(

@@ -17,6 +17,7 @@ from engine.scenarios.hospital import Hospital, Patients
 from engine.scenarios.outcome import QUANTITIES, Outcome, Scenarios
 from engine.scenarios.plans import Phase, Plan
 from engine.serial_interval import LATEST_DAY
+from engine.verdict import day_name
 
 #: The paper's daily R is gamma with this rate, so that its variance is a tenth of its mean.
 DAILY_R_RATE = 10.0
@@ -184,7 +185,8 @@ def run_scenarios(
         for k, (plan, policy) in enumerate(zip(plans, policies, strict=True))
     )
     notes = tuple(
-        f"Phase {number} of “{plan.name}” lies outside {dates[0]} to {dates[-1]}, and has no effect."
+        f"Phase {number} of “{plan.name}” lies outside {day_name(dates[0], incidence.dated)} to "
+        f"{day_name(dates[-1], incidence.dated)}, and has no effect."
         for plan in plans
         for number, phase in enumerate(plan.phases, 1)
         if (phase.start and phase.start > dates[-1].item()) or (phase.end and phase.end < dates[0].item())

@@ -17,7 +17,7 @@ from engine.variants.counts import VariantCounts
 
 _MOST_UNKNOWNS, _FEWEST_CASES, _FEWEST_REPORTS = 500, 5, 3
 # Multiples of the random walk that the case numbers imply. Samples alone only bound those numbers from below.
-_WALKS_WITH_TOTALS, _WALKS_WITHOUT = (1.5, 8, 64), (0.03, 0.3)
+_WALKS_WITH_TOTALS, _WALKS_WITHOUT = (1, 8, 64), (0.03, 0.3)
 #: Without totals, the sd of the reference's unknown daily growth rate.
 _UNKNOWN_GROWTH = 0.05
 #: The log evidence that a wilder walk must gain.

@@ -57,7 +57,7 @@ def results(visit: Visit) -> Iterator[Block]:
         else remember(two_variants, visit.options(TwoVariants, "pair."), interval)
     )
     yield Answer(
-        "One R for the total describes neither part.",
+        "What does one R for the total hide?",
         detail=_LESSONS[mix],
         basis=(
             f"Simulated data · {'SIR estimator, 7-day window' if mix == 'groups' else 'Bayesian estimator'}"

@@ -154,7 +154,9 @@ def results(visit: Visit) -> Iterator[Block]:
         else f" · In the deterministic limit, {run.attack_rate:.0%} are infected in the end"
     )
     yield Answer(
-        "How close does each method come?", detail=_LESSONS[choice.world], basis=f"Simulated data{final}"
+        "How close does each method come?",
+        detail=_LESSONS[choice.world],
+        basis=f"Simulated data, not the data set above{final}",
     )
     yield from problems
     yield Chart("truth", "Estimates over the true R", against_truth(run, curves))

@@ -110,6 +110,32 @@ def test_back_and_reset_restore_controls_and_results(visit):
     assert state(page) == {"data": "simulated-regions"}
 
 
+def test_dates_are_picked_or_typed_and_never_guessed(visit):
+    page = visit("?data=simulated-regions")
+    page.locator('[data-field="until"] input').first.click()
+    page.get_by_role("button", name="12 June 2024", exact=True).click()
+    expect(page.locator(".headline")).to_contain_text("12 Jun 2024")
+    for text in ("03/04/2024", "2024-02-31"):
+        fill(page, "until", text)
+        assert state(page)["until"] == "2024-06-12"
+    page.locator('[data-field="from"] input').first.click()
+    for text, key in (("2024-02-01", "Tab"), ("2024-05-05", "Enter")):
+        page.keyboard.type(text, delay=30)
+        page.keyboard.press(key)
+    settle(page)
+    assert (state(page)["from"], state(page)["until"]) == ("2024-02-01", "2024-05-05")
+
+
+def test_a_population_stays_with_its_region_and_typing_survives_a_quick_click(visit):
+    page = visit("scenarios?data=simulated-regions&scenario.population=9000000")
+    page.locator('[data-field="hospital.icu_beds"] input').fill("999")
+    page.get_by_role("link", name="Data", exact=True).click()
+    expect(page.locator("h1")).to_contain_text("my file")
+    assert state(page)["hospital.icu_beds"] == "999"
+    choose(page, "region", "Islands")
+    assert state(page) == {"data": "simulated-regions", "region": "Islands"}
+
+
 def test_a_wrong_guess_is_corrected_on_the_way_to_r(visit):
     page, cases = visit("data"), outbreak(1.2, 12)
     rows = "".join(f"{day + 1:02}/03/2024;{count:.0f};{9 - day % 3}\n" for day, count in enumerate(cases))
@@ -142,7 +168,9 @@ def test_two_plans_are_built_compared_and_reopened(visit):
     page.get_by_text("Name, dates and phases").first.click()
     fill(page, "plan1.name", "Short lockdown")
     press(page, "Add a phase")
-    expect(page.locator('[data-error-of="plan1.2.start"]')).to_contain_text("overlap")
+    assert (state(page)["plan1.1.end"], state(page)["plan1.2.start"]) == ("2024-07-28", "2024-07-29")
+    fill(page, "plan1.2.start", "2024-07-10")
+    expect(page.locator('[data-error-of="plan1.1.end"]')).to_contain_text("overlap")
     fill(page, "plan1.1.end", "2024-07-21")
     fill(page, "plan1.2.start", "2024-10-01")
     expect(page.locator("#block-plans tbody th")).to_have_text(
@@ -196,6 +224,8 @@ def test_a_slow_answer_never_replaces_a_newer_one(visit):
 
 def test_figures_and_the_briefing_download(visit, tmp_path):
     page = visit("?data=simulated-regions")
+    page.set_viewport_size({"width": 1300, "height": 768})  # Plotly forgets a chart's height when it resizes
+    page.wait_for_timeout(1000)
     assert (
         downloaded(page, page.get_by_role("button", name="Download R and cases as PNG"))
         .read_bytes()

@@ -145,3 +145,15 @@ def test_edge_options_and_a_band_of_zero():
         1, abs=0.02
     )
     assert said([0] * 30 + [50] + [0] * 30, "wallinga-teunis").value.startswith("R was 0.00")
+
+
+def test_one_high_last_report_gives_no_sure_verdict():
+    cases = [*np.random.default_rng(0).poisson(160, 60), 281, 0]
+    assert said(cases).trend != "Growing"
+
+
+def test_a_weekday_that_shares_its_report_has_no_factor():
+    weeks = outbreak(1.0, 98).reshape(-1, 7)
+    weeks[1:, 0] += weeks[:-1, 5:].sum(axis=1)
+    weeks[:, 5:] = 0
+    assert list(np.isnan(estimate_r(daily(weeks.ravel()), COVID).weekday_factors)) == [1, 0, 0, 0, 0, 1, 1]

@@ -191,3 +191,14 @@ def test_wild_early_values_do_not_flatten_the_chart(backend):
 def test_a_fault_of_ours_is_a_message_too(backend, monkeypatch):
     monkeypatch.setattr(Visit, "study", property(lambda _: 1 / 0))
     assert "Your data are safe" in page_blocks(PAGES[""], Visit({}, backend))[0].text
+
+
+def test_beds_that_are_full_from_the_start_are_no_forecast_of_overflow(backend):
+    blocks = open_page(backend, "scenarios", "data=simulated-regions&hospital.icu_beds=5")[1]
+    assert "already need more beds" in blocks[0].headline
+
+
+@pytest.mark.parametrize("route", PAGES)
+def test_simulated_data_are_labelled_on_every_page(backend, route):
+    blocks = open_page(backend, route, "data=simulated-regions")[1]
+    assert "Simulated" in next(each for each in blocks if isinstance(each, Answer)).basis

@@ -1,0 +1,46 @@
+"""The manual says what the product does."""
+
+import re
+
+import pytest
+
+import engine
+from engine.estimators.registry import METHODS
+from engine.scenarios.plans import read_plans
+from services.flags import flag_for
+from tests.support import ROOT
+
+DOCS = ROOT / "docs"
+
+
+def block(page, language):
+    return re.search(f"```{language}\n(.*?)```", (DOCS / page).read_text(), re.S)[1]
+
+
+def test_the_python_example_prints_what_it_shows(capsys):
+    code = block("python.md", "python")
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^# (.*)", code, re.M)
+
+
+def test_every_public_name_is_documented():
+    text = (DOCS / "python.md").read_text()
+    assert [name for name in engine.__all__ if name not in text or not hasattr(engine, name)] == []
+
+
+def test_the_example_plan_opens():
+    assert read_plans(block("formats.md", "json").encode())[0].phases[0].cut == 60
+
+
+@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+def test_each_method_has_a_page_with_its_options(method):
+    text = (DOCS / "methods" / f"{method.name}.md").read_text()
+    assert "When not to trust it" in text
+    assert [each.name for each in method.options.settings() if flag_for(each.name) not in text] == []
+
+
+def test_links_lead_somewhere():
+    pages = [ROOT / "README.md", *DOCS.rglob("*.md")]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())]
+    assert len(links) > 30
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
