@@ -5,14 +5,17 @@ import os
 import sys
 from collections.abc import Sequence
 
-from commands import analyses, servers
-from commands.output import explain, tell
-from commands.parser import build_parser
-from engine.errors import InputError
-from services.cores import one_thread_algebra
+from services.startup import importing
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    with importing():
+        from commands import analyses, servers
+        from commands.output import explain, tell
+        from commands.parser import build_parser
+        from engine.errors import InputError
+        from services.cores import one_thread_algebra
+
     words = list(sys.argv[1:] if words is None else words)
     if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
         words.insert(0, "serve")

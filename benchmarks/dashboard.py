@@ -4,6 +4,7 @@ All traffic stays on loopback.
 """
 
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -17,6 +18,7 @@ from benchmarks.common import national_series, print_table, public_file, residen
 from engine.tables import counts_table, to_csv
 from pages.registry import PAGES
 from tests.support import (
+    ROOT,
     counts_csv,
     environment,
     free_port,
@@ -51,14 +53,20 @@ def redraw_ms(page: Page, slider: str, key: str) -> float:
 
 
 def in_the_browser(home: Path) -> list[tuple[str, str]]:
-    rows, starts = [], []
+    rows, starts, installed = [], [], home / "installed"
+    offline = ["--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--quiet", *offline, "--target", installed, ROOT],
+        check=True,
+        capture_output=True,
+    )
     with sync_playwright() as playwright, launch_chromium(playwright) as browser:
-        for attempt in range(3):
+        for attempt in range(5):
             port, page = free_port(), browser.new_page()
             started = time.perf_counter()
             with running(
-                [Path(sys.executable).with_name("rtscope"), "--port", port],
-                environment(home / str(attempt)),
+                [installed / "bin" / "rtscope", "--port", port],
+                environment(home / str(attempt)) | {"PYTHONPATH": str(installed)},
                 port,
                 cwd=home,
             ):
@@ -68,7 +76,7 @@ def in_the_browser(home: Path) -> list[tuple[str, str]]:
                 page.close()
         rows.append(
             (
-                "From starting `rtscope` to the first chart, nothing cached",
+                "From starting the installed `rtscope` to the first chart, nothing cached",
                 f"{statistics.median(starts):.1f} s",
             )
         )

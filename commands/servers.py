@@ -6,14 +6,16 @@ import os
 
 from commands.output import tell
 from engine.errors import InputError
+from engine.reading.limits import MAX_BYTES
 from services.settings import Settings
+from services.startup import importing
 
 
 def serve(arguments: argparse.Namespace) -> None:
-    import waitress
+    with importing():
+        import waitress
 
-    from engine.reading.limits import MAX_BYTES
-    from pages.site import create_app
+        from pages.site import create_app
 
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"The port must be from 0 to 65535, not {arguments.port}.", "port")

@@ -17,6 +17,7 @@ DOCUMENT = """<!DOCTYPE html>
 <head>
 {%metas%}<title>{%title%}</title>
 <link rel="icon" href="ICON" type="image/svg+xml">
+<link rel="preload" href="PLOTLY" as="script">
 {%css%}
 </head>
 <body>

@@ -108,10 +108,12 @@ def _rests_on_last_report(posterior: Posterior) -> bool:
     ):
         return False
     rates = (reports.counts / reports.totals(posterior.weekday_factors))[-8:]
-    return bool(
-        rates[-1] > 1.2 * rates[:-1].max() + 2 * np.sqrt(rates[:-1].max())
-        and rates[-2] < 1.2 * rates[:-2].max()
+    days = np.arange(7)
+    line = np.polyfit(days, np.log(rates[:-1] + 1), 1)
+    scatter = max(
+        np.std(np.log(rates[:-1] + 1) - np.polyval(line, days), ddof=2), (rates[:-1].mean() + 1) ** -0.5
     )
+    return bool(np.log(rates[-1] + 1) - np.polyval(line, 7) > max(3.5 * scatter, 0.25))
 
 
 def interval_variance(posterior: Posterior, interval: SerialInterval) -> Floats:
@@ -135,7 +137,8 @@ def fit_warnings(posterior: Posterior, days: int) -> tuple[str, ...]:
         warnings.append("Recent reports are so erratic that a real change of R could pass for noise.")
     if _rests_on_last_report(posterior):
         warnings.append(
-            "The last report is far above the week before it. If it is a backlog, R is lower than shown."
+            "The last report is far above the trend of the week before it. If it is a backlog, R is lower "
+            "than shown."
         )
     if (posterior.noise.trust[-3:] < _DISTRUSTED_BELOW).any():
         warnings.append(

@@ -49,7 +49,7 @@ def test_the_briefing_holds_everything_and_keeps_names_as_text(client):
     data = query_of(
         send(client, "counts", counts_csv(**{"</script><i>": outbreak(1.2, 60), "b": [1] * 60}), "<u>.csv")
     )
-    text = client.get(f"/download/briefing?{data}&scenario.population=5000000&plan1.name=<s>").text
+    text = client.get(f"/download/briefing?{data}&scenario.population=500000000&plan1.name=<s>").text
     ours = text[text.index("<body>") :]
     assert all(
         each in ours
