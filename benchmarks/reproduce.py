@@ -12,9 +12,10 @@ from benchmarks.common import SHARED, print_table, public_data
 from engine import Incidence, SerialInterval, estimate_r, named_interval
 from engine.arrays import weekday_of
 from engine.estimators.variational import best_shift
+from engine.intervals.families import daily_weights
 from engine.regions.hierarchy import LEVELS, HierarchicalOptions, fit_hierarchy
 from engine.regions.holdout import holdout
-from engine.renewal import r_from_growth
+from engine.renewal import growth_from_r, r_from_growth
 from engine.simulation.interval_study import IntervalStudy, run_interval_study
 from engine.simulation.sir_study import SirStudy, run_sir_study
 from services.cores import one_thread_algebra
@@ -256,6 +257,11 @@ def boomer() -> Iterator[Row]:
         0.002,
         ".3f",
     )
+    # In steady growth the ratio estimate is the R that the assumed interval gives to the true growth rate.
+    days = np.arange(1, 30)
+    growth = growth_from_r(1.8, daily_weights("gamma", 7, np.sqrt(2), days))
+    late = r_from_growth(growth, daily_weights("gamma", 7.52, np.sqrt(2.08), days), 2)
+    yield "The gamma fit's, were its weights a day late", "–", f"{(late - 1.8) ** 2:.3f}", "–"
 
 
 if __name__ == "__main__":

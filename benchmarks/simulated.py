@@ -1,4 +1,4 @@
-"""Accuracy on outbreaks simulated here, where the truth is known and no setting was tuned."""
+"""Accuracy on outbreaks simulated here, where the truth is known, from seeds that no setting was tuned on."""
 
 import itertools
 
