@@ -6,7 +6,6 @@ Figures are drawn for paper; `assets/charts.css` recolours them for the dark the
 
 import html
 import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +14,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from components.figures.palette import GREY, GRID, INK, faded
-from components.wording import place_name
 from engine.arrays import DAY
 from engine.incidence import NOMINAL_START
 
@@ -81,7 +79,7 @@ class Figure:
             f" (%{{customdata[0]:{form}}} to %{{customdata[1]:{form}}})" if band else ""
         )
         if band:
-            trace["customdata"] = _short(np.column_stack(band))
+            trace["customdata"] = rounded(np.column_stack(band))
         if quiet:
             trace |= {"hoverinfo": "skip", "hovertemplate": None}
         else:
@@ -321,7 +319,7 @@ class Figure:
         common = {
             "type": "scatter",
             "x": self.positions(x),
-            "y": _short(y),
+            "y": rounded(y),
             "yaxis": _axis(panel),
             "name": label(name),
         }
@@ -338,52 +336,11 @@ class Figure:
         )
 
 
-def interval_rows(names: Sequence[str], x_title: str) -> Figure:
-    """A figure with a row for each name, top to bottom, for `add_intervals`."""
-    figure = Figure(Panel(""), height=64 + 21 * max(len(names), 4), x_title=x_title)
-    ticks = {
-        "tickvals": list(range(len(names))),
-        "ticktext": [label(place_name(name)[:28]) for name in names],
-        "range": [len(names) - 0.4, -0.6],
-    }
-    figure.layout = {"yaxis": ticks, "hovermode": "closest", "xaxis": {"showgrid": True}}
-    return figure
-
-
-def add_intervals(
-    figure: Figure, values: np.ndarray, name: str, colour: str, offset: float = 0, legend: bool = True
-) -> None:
-    """`values` has a row for each name: the estimate, then its lower and upper end."""
-    value, lower, upper = values.T
-    bars = {
-        "symmetric": False,
-        "array": _short(upper - value),
-        "arrayminus": _short(value - lower),
-        "width": 0,
-        "thickness": 2,
-        "color": colour,
-    }
-    figure.traces.append(
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "x": _short(value),
-            "y": (np.arange(len(value)) + offset).tolist(),
-            "name": label(name),
-            "error_x": bars,
-            "marker": {"color": colour, "size": 7},
-            "customdata": _short(values),
-            "showlegend": legend,
-            "hovertemplate": "%{x:.2f} (%{customdata[1]:.2f} to %{customdata[2]:.2f})",
-        }
-    )
-
-
 def _axis(panel: int) -> str:
     return f"y{panel + 1}" if panel else "y"
 
 
-def _short(values: ArrayLike) -> list[Any]:
+def rounded(values: ArrayLike) -> list[Any]:
     """Four decimals, and null for a gap."""
     numbers = np.round(np.asarray(values, float), 4)
     return np.where(np.isfinite(numbers), numbers, None).tolist()  # type: ignore[call-overload]

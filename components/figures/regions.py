@@ -1,11 +1,12 @@
 """Many regions at a glance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from components.figures.figure import Figure, add_intervals, interval_rows
+from components.figures.figure import Figure, Panel, label, rounded
 from components.figures.palette import DIVERGING, GREY, method_colour
+from components.wording import place_name
 from engine.arrays import DAY, Dates, Floats
 from engine.regions.hierarchy import Hierarchy
 
@@ -24,7 +25,7 @@ def heat_map(courses: Mapping[str, tuple[Dates, Floats]], since: np.datetime64 |
             for dates, values in courses.values()
         ]
     )
-    figure = interval_rows(list(courses), "")
+    figure = _interval_rows(list(courses), "")
     figure.dated = dated
     scale = {
         "title": {"text": "R"},
@@ -59,24 +60,24 @@ def heat_map(courses: Mapping[str, tuple[Dates, Floats]], since: np.datetime64 |
 
 
 def ranked(values: Mapping[str, tuple[float, float, float]], method: str) -> Figure:
-    figure = interval_rows(list(values), "R, with its band")
-    add_intervals(figure, np.array(list(values.values())), "R", method_colour(method), legend=False)
+    figure = _interval_rows(list(values), "R, with its band")
+    _add_intervals(figure, np.array(list(values.values())), "R", method_colour(method), legend=False)
     figure.moment(1)
     return figure
 
 
 def pooling_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
-    figure = interval_rows(names, "R, with 95% credible interval")
+    figure = _interval_rows(names, "R, with 95% credible interval")
     figure.height += 8 * len(names)
     levels = np.array([0.5, 0.025, 0.975])
-    add_intervals(
+    _add_intervals(
         figure,
         np.array([hierarchy.regions[name].r.at(levels) for name in names]),
         "Hierarchical",
         method_colour("hierarchical"),
         -0.14,
     )
-    add_intervals(
+    _add_intervals(
         figure,
         np.array([hierarchy.regions[name].separate[_ESTIMATE_AND_ENDS] for name in names]),
         "Separate",
@@ -97,9 +98,9 @@ def pooling_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
 
 
 def contacts_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
-    figure = interval_rows(names, "Contacts, as a multiple of the reference's")
+    figure = _interval_rows(names, "Contacts, as a multiple of the reference's")
     figure.height += 8 * len(names)
-    add_intervals(
+    _add_intervals(
         figure,
         np.array([hierarchy.regions[name].contacts[_ESTIMATE_AND_ENDS] for name in names]),
         "Contact rate",
@@ -108,3 +109,44 @@ def contacts_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
     )
     figure.moment(1)
     return figure
+
+
+def _interval_rows(names: Sequence[str], x_title: str) -> Figure:
+    """A figure with a row for each name, top to bottom, for `_add_intervals`."""
+    figure = Figure(Panel(""), height=64 + 21 * max(len(names), 4), x_title=x_title)
+    ticks = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [label(place_name(name)[:28]) for name in names],
+        "range": [len(names) - 0.4, -0.6],
+    }
+    figure.layout = {"yaxis": ticks, "hovermode": "closest", "xaxis": {"showgrid": True}}
+    return figure
+
+
+def _add_intervals(
+    figure: Figure, values: np.ndarray, name: str, colour: str, offset: float = 0, legend: bool = True
+) -> None:
+    """`values` has a row for each name: the estimate, then its lower and upper end."""
+    value, lower, upper = values.T
+    bars = {
+        "symmetric": False,
+        "array": rounded(upper - value),
+        "arrayminus": rounded(value - lower),
+        "width": 0,
+        "thickness": 2,
+        "color": colour,
+    }
+    figure.traces.append(
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": rounded(value),
+            "y": (np.arange(len(value)) + offset).tolist(),
+            "name": label(name),
+            "error_x": bars,
+            "marker": {"color": colour, "size": 7},
+            "customdata": rounded(values),
+            "showlegend": legend,
+            "hovertemplate": "%{x:.2f} (%{customdata[1]:.2f} to %{customdata[2]:.2f})",
+        }
+    )
