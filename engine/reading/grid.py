@@ -47,7 +47,7 @@ class Grid:
         codes = np.zeros((len(widths), width), np.int32)
         codes[np.arange(width) < widths[:, None]] = merged.astype(np.int32)[np.asarray(flat)]
         if not codes.any():
-            raise InputError("The file is empty. Choose a file with a column of counts.")
+            raise InputError("The file is empty. Choose the one that holds your figures.")
         cut_short = unterminated and len(widths) > 2 and bool(widths[-1] < widths[-2] == widths[-3])
         return cls(codes[:, codes.any(axis=0)], texts, np.arange(1, len(widths) + 1), cut_short)
 

@@ -89,3 +89,19 @@ def test_two_unnamed_columns_of_whole_numbers_ask(save):
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
         read_interval(text.encode())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "day,weight\n1,\n2,\n3,\n4,\n5,\n",
+        "day,p\n5,n/a\n4,n/a\n3,n/a\n2,n/a\n1,n/a\n",
+        "day\n1\n2\n3\n4\n5\n",
+    ],
+)
+def test_days_without_weights_are_fitted_as_pairs_only_on_request(text):
+    with pytest.raises(InputError, match="no column holds their weights"):
+        read_interval(text.encode())
+    assert read_interval(text.encode(), options=IntervalFileOptions(holds="pairs")).mean == pytest.approx(
+        3, abs=0.05
+    )
