@@ -109,7 +109,7 @@ class Form:
 
     def option(self, prefix: str, options: type[Options], name: str, **changes: Any) -> Component:
         """One option's control. `changes` replace parts of its declaration, or go to `field`."""
-        setting = next(each for each in options.settings() if each.name == name)
+        setting = options.declared(name)
         own = {key: changes.pop(key) for key in list(changes) if hasattr(setting, key)}
         return self.field(prefix + name, replace(setting, **own), **changes)
 

@@ -49,3 +49,8 @@ def window_sums(values: Floats, window: int) -> Floats:
     Summed directly: differences of a running total lose small windows that follow large ones.
     """
     return np.convolve(values, np.ones(window))[: len(values)]
+
+
+def runs_of(marked: Bools) -> Ints:
+    """A row for each unbroken run of marked places: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)

@@ -11,6 +11,9 @@ import numpy as np
 from engine.arrays import Bools, Dates, Floats
 from engine.errors import InputError
 
+#: A 95% band spans this many standard deviations on each side.
+Z95 = 1.959964
+
 
 class Quantity(StrEnum):
     INSTANTANEOUS = "instantaneous R"
@@ -88,6 +91,17 @@ class Estimate:
         """The index of the last day to quote: estimated, and complete if any day is."""
         settled = self.known if self.incomplete is None else self.known & ~self.incomplete
         return int(np.flatnonzero(settled if settled.any() else self.known)[-1])
+
+    @property
+    def latest_values(self) -> tuple[float, float, float]:
+        """R and its band's two ends on the `latest` day."""
+        day = self.latest
+        return self.r[day], self.lower[day], self.upper[day]
+
+    @property
+    def unsure(self) -> Bools:
+        """Days that are weak or incomplete."""
+        return self.weak if self.incomplete is None else self.weak | self.incomplete
 
     def since(self, first: date | np.datetime64) -> Self:
         kept = self.dates >= np.datetime64(str(first), "D")

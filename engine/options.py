@@ -124,6 +124,10 @@ class Options:
         return _settings_of(cls)  # type: ignore[arg-type]
 
     @classmethod
+    def declared(cls, name: str) -> Setting:
+        return next(each for each in cls.settings() if each.name == name)
+
+    @classmethod
     def from_text(cls, values: Mapping[str, str], prefix: str = "") -> Self:
         """Read the entries named `prefix + field`. An error names its setting with the prefix."""
         try:

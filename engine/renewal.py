@@ -58,3 +58,7 @@ def project(history: Floats, lags: Floats, days: int, step: Callable[[int, Float
         pressure = (oldest_first @ flat[day : day + memory]).reshape(history.shape[:-1])
         cases[memory + day] = np.minimum(step(day, pressure), MAX_DAILY_CASES)
     return np.moveaxis(cases[memory:], 0, -1)
+
+
+def poisson_cases(rng: np.random.Generator, expected: Floats) -> Floats:
+    return rng.poisson(np.minimum(expected, MAX_DAILY_CASES)).astype(float)

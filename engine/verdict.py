@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import DAY
-from engine.estimate import Band, Estimate, Quantity
+from engine.estimate import Z95, Band, Estimate, Quantity
 from engine.incidence import NOMINAL_START
 from engine.renewal import growth_from_r
 from engine.serial_interval import SerialInterval
@@ -45,7 +45,7 @@ def with_band(value: float, lower: float, upper: float) -> str:
 
 def trend(estimate: Estimate) -> tuple[str, int]:
     day = estimate.latest
-    r, lower, upper = estimate.r[day], estimate.lower[day], estimate.upper[day]
+    r, lower, upper = estimate.latest_values
     direction, word, side = (1, "growing", "above") if r > 1 else (-1, "shrinking", "below")
     clear = lower > 1 or upper < 1
     if estimate.incomplete is not None and estimate.incomplete[day]:
@@ -71,7 +71,7 @@ def trend(estimate: Estimate) -> tuple[str, int]:
     if clear and not estimate.warnings:
         return word.capitalize(), direction
     logs = np.log(np.maximum([r, lower if r > 1 else upper], 1e-9))
-    sureness = special.ndtr(1.959964 * abs(logs[0]) / max(abs(logs[0] - logs[1]), 1e-12))
+    sureness = special.ndtr(Z95 * abs(logs[0]) / max(abs(logs[0] - logs[1]), 1e-12))
     if clear or (sureness >= _PROBABLY and abs(r - 1) > _NOTICEABLE / 2 and not estimate.warnings):
         return f"Probably {word}", direction
     return ("Roughly steady" if steady else _EITHER), 0
@@ -79,7 +79,7 @@ def trend(estimate: Estimate) -> tuple[str, int]:
 
 def describe(estimate: Estimate, interval: SerialInterval, dated: bool = True) -> Verdict:
     day = estimate.latest
-    values = estimate.r[day], estimate.lower[day], estimate.upper[day]
+    values = estimate.latest_values
     name = "R₀" if estimate.quantity is Quantity.BASIC else "R"
     when = "on average up to" if estimate.quantity is Quantity.PERIOD else "on"
     words, direction = trend(estimate)

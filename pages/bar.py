@@ -10,7 +10,6 @@ from components.wording import place_name
 from engine.analysis import Scope
 from engine.intervals.builtin import BUILTINS, FALLBACK, named_interval
 from engine.samples import DEFAULT_SAMPLE, SAMPLES
-from engine.study import chosen_region
 from pages.page import OF_THE_DATA, OF_THE_REGION, Visit
 from services.catalogue import FOLDER_PREFIX, ONLINE_PREFIX
 from services.settings import ONLINE_LABELS
@@ -26,14 +25,12 @@ def own_uploads(visit: Visit, kind: str) -> dict[str, str]:
 def bar(visit: Visit, form: Form) -> list[Component]:
     dataset = visit.attempt(lambda: visit.reading.dataset)
     regions = {name: place_name(name) for name in [*dataset.regions, *dataset.provinces]} if dataset else {}
-    region = (dataset and visit.attempt(lambda: chosen_region(dataset, visit.parameters.get("region")))) or ""
-    series = dataset and (region or None) and dataset.region(region)
+    series = visit.series
     first, last = (
         ((str(series.first_day), str(series.last_day)) if series.dated else ("1", str(series.days)))
         if series
         else ("", "")
     )
-    dates = {each.name: each for each in Scope.settings()}
     fields = [
         form.select(
             "data",
@@ -43,9 +40,9 @@ def bar(visit: Visit, form: Form) -> list[Component]:
             unchanged=DEFAULT_SAMPLE,
             clears=[*OF_THE_DATA, *_interval_of_the_data(visit)],
         ),
-        form.select("region", "Region", regions, value=region, clears=OF_THE_REGION),
-        form.field("from", replace(dates["since"], help=""), first),
-        form.field("until", replace(dates["until"], help=""), last),
+        form.select("region", "Region", regions, value=series.region if series else "", clears=OF_THE_REGION),
+        form.field("from", replace(Scope.declared("since"), help=""), first),
+        form.field("until", replace(Scope.declared("until"), help=""), last),
         _interval_select(visit, form),
     ]
     return [

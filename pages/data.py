@@ -234,7 +234,7 @@ def _preview(reading: Reading) -> Iterator[Block]:
             for name in reading.choices.get(choice, "").split(" + ")
         }
         header = [f"{name} → {role[name]}" if name in role else name for name in reading.preview[0]]
-        layout = next(each for each in ReadOptions.settings() if each.name == "shape").choices or {}
+        layout = ReadOptions.declared("shape").choices or {}
         shape = f"{layout[reading.choices['shape']]}. " if "shape" in reading.choices else ""
         yield Table(
             "preview",

@@ -9,7 +9,6 @@ from components.blocks import Answer, Block, Chart, Message, Tiles
 from components.controls import Form, hint, section
 from components.figures.counts import before_and_after, weekday_factors
 from components.figures.palette import method_colour
-from engine.estimate import Estimate
 from engine.estimators.registry import METHODS
 from engine.filters.pipeline import Filters, weekday_pattern
 from engine.filters.silent_days import spread_silent_days
@@ -63,8 +62,8 @@ def results(visit: Visit) -> Iterator[Block]:
         [
             ("Cases before", f"{total:,.0f}"),
             ("Cases after", f"{total + change:,.0f}"),
-            ("R before", _latest(before)),
-            ("R after", _latest(after)),
+            ("R before", with_band(*before.latest_values)),
+            ("R after", with_band(*after.latest_values)),
         ],
     )
     if pattern := weekday_pattern(spread_silent_days(raw) if visit.analysis.filters.spread else raw):
@@ -79,12 +78,6 @@ def results(visit: Visit) -> Iterator[Block]:
             "weekday. If some weekdays are silent, spread them."
         )
     yield visit.provenance(after.notes, visit.command("estimate"))
-
-
-def _latest(estimate: Estimate) -> str:
-    return with_band(
-        estimate.r[estimate.latest], estimate.lower[estimate.latest], estimate.upper[estimate.latest]
-    )
 
 
 PAGE = Page(

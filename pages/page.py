@@ -14,6 +14,7 @@ from components.wording import place_name
 from engine.analysis import Analysis
 from engine.arrays import no_progress
 from engine.errors import InputError
+from engine.incidence import Incidence
 from engine.intervals.builtin import names_interval
 from engine.options import Options
 from engine.reading.counts import Reading
@@ -105,14 +106,15 @@ class Visit:
         dataset = self.attempt(lambda: self.reading.dataset)
         return dataset is None or next(iter(dataset.regions.values())).dated
 
+    @cached_property
+    def series(self) -> Incidence | None:
+        """The chosen region's whole data, whatever the chosen dates, if they can be had."""
+        name = self.parameters.get("region")
+        return self.attempt(lambda: self.reading.dataset.region(chosen_region(self.reading.dataset, name)))
+
     @property
     def span(self) -> tuple[np.datetime64, np.datetime64] | None:
-        """The first and last day of the chosen region's data, whatever the chosen dates."""
-        dataset = self.attempt(lambda: self.reading.dataset)
-        series = dataset and self.attempt(
-            lambda: dataset.region(chosen_region(dataset, self.parameters.get("region")))
-        )
-        return (series.first_day, series.last_day) if series else None
+        return (self.series.first_day, self.series.last_day) if self.series else None
 
     def options(self, options: type[AnyOptions], prefix: str = "") -> AnyOptions:
         return options.from_text(self.parameters, prefix)

@@ -96,7 +96,7 @@ def _plan(outer: Form, slot: int) -> Component:
     )
 
     def field(number: int, name: str, **changes: str) -> Component:
-        setting = next(each for each in Phase.settings() if each.name == name)
+        setting = Phase.declared(name)
         parameter = f"{prefix}{number}.{name}"
         # The preset's value is the default here, so only real changes reach the URL.
         usual = base.get(parameter, None if name == "kind" else setting.text(setting.default))

@@ -55,9 +55,7 @@ def receiving(backend: Backend) -> Blueprint:
 
     def chosen(file: StoredFile, page: str | None = None, keep_interval: bool = False) -> Reply:
         reference = uploads.add(file)
-        change = dict.fromkeys([*OF_THE_DATA, *(() if keep_interval else ("si", "si.*"))]) | {
-            "data": reference
-        }
+        change = {**(dict.fromkeys(OF_THE_DATA) if keep_interval else FRESH_DATA), "data": reference}
         return {"set": change, "page": page, "stored": [[reference, "counts"]]}
 
     @routes.post("/counts")

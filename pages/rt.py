@@ -198,7 +198,7 @@ def _comparison(estimates: list[Estimate], dated: bool) -> Table:
     rows = [
         (
             METHODS[each.method].label,
-            with_band(each.r[each.latest], each.lower[each.latest], each.upper[each.latest]),
+            with_band(*each.latest_values),
             day_name(each.dates[each.latest], dated),
             trend(each)[0],
             str(each.quantity),

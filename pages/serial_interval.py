@@ -14,7 +14,7 @@ from components.figures.palette import method_colour, series_colour
 from engine.errors import InputError
 from engine.estimate import Estimate
 from engine.estimators.registry import METHODS
-from engine.intervals.builtin import BUILTINS, named_interval
+from engine.intervals.builtin import BUILTINS, FALLBACK, named_interval
 from engine.intervals.families import FAMILIES, MEAN_RANGE, SD_RANGE, parametric
 from engine.intervals.fitting import FITS
 from engine.intervals.uncertainty import IntervalUncertainty
@@ -97,7 +97,7 @@ def _family_controls(visit: Visit, form: Form) -> list[Component]:
     if family in FAMILIES and numbers.count(",") == 1:
         mean, sd = numbers.split(",")
     else:
-        interval = visit.attempt(lambda: visit.interval) or named_interval("french")
+        interval = visit.attempt(lambda: visit.interval) or named_interval(FALLBACK)
         family, mean, sd = "", f"{interval.mean:.1f}", f"{interval.sd:.1f}"
     parts = form.over({"si-mean": mean, "si-sd": sd})
     binding: dict[str, Any] = {"parameter": "si", "redraw": True, "unchanged": None, "clears": ["si.family"]}
@@ -130,7 +130,7 @@ def results(visit: Visit) -> Iterator[Block]:
     interval, file, name = (
         visit.interval,
         _file(visit),
-        visit.parameters.get("si") or visit.file.interval or "french",
+        visit.parameters.get("si") or visit.file.interval or FALLBACK,
     )
     try:
         curves, failure = _curves(visit, interval), None
@@ -169,7 +169,7 @@ def results(visit: Visit) -> Iterator[Block]:
     rows = [
         (
             label,
-            with_band(each.r[each.latest], each.lower[each.latest], each.upper[each.latest]),
+            with_band(*each.latest_values),
             trend(each)[0],
         )
         for label, _, each in curves

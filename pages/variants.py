@@ -11,6 +11,7 @@ from components.figures.variants import variant_colour, variant_forecasts, varia
 from components.wording import count
 from engine.errors import InputError
 from engine.forecasting.result import MEDIAN
+from engine.reading.labels import WHOLE
 from engine.variants.advantage import DAYS_AHEAD
 from engine.variants.counts import VariantCounts
 from engine.variants.report import VariantReport, analyse_variants
@@ -83,7 +84,7 @@ def results(visit: Visit) -> Iterator[Block]:
     yield _answer(
         report,
         " · ".join(
-            [visit.file.name, *[counts.region] * (counts.region != "All"), f"Interval: {interval.name}"]
+            [visit.file.name, *[counts.region] * (counts.region != WHOLE), f"Interval: {interval.name}"]
         ),
         dated,
     )

@@ -38,9 +38,9 @@ class RegionSummary:
     @classmethod
     def of(cls, estimate: Estimate) -> "RegionSummary":
         day = estimate.latest
-        unsure = estimate.weak if estimate.incomplete is None else estimate.weak | estimate.incomplete
+        unsure = estimate.unsure
         course = np.where(unsure, np.nan, estimate.r)
-        values = estimate.r[day], estimate.lower[day], estimate.upper[day]
+        values = estimate.latest_values
         return cls(estimate.dates[day], *values, *trend(estimate), bool(unsure[day]), estimate.dates, course)
 
 

@@ -54,7 +54,7 @@ def draw_r(
     A `full` drawing names its band and adds the 50% one.
     """
     dates = estimate.dates - shift * DAY
-    unsure = estimate.weak if estimate.incomplete is None else estimate.weak | estimate.incomplete
+    unsure = estimate.unsure
     # One day of overlap joins the two parts.
     joined = np.convolve(unsure, np.ones(3), "same")[: len(unsure)] > 0
 

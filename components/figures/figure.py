@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from components.figures.palette import GREY, GRID, INK, faded
-from engine.arrays import DAY
+from engine.arrays import DAY, runs_of
 from engine.incidence import NOMINAL_START
 
 _GAP_PIXELS = 26
@@ -104,7 +104,7 @@ class Figure:
         x, lower, upper = np.asarray(x), np.asarray(lower, float), np.asarray(upper, float)
         if self.panels[panel].log:
             lower, upper = np.maximum(lower, 0.5), np.maximum(upper, 0.5)
-        runs = np.flatnonzero(np.diff(~np.isnan(lower), prepend=False, append=False)).reshape(-1, 2)
+        runs = runs_of(~np.isnan(lower))
         if runs.size:
             xs = np.concatenate([np.r_[x[a:b], x[a:b][::-1], x[a : a + 1]] for a, b in runs])
             ys = np.concatenate([np.r_[upper[a:b], lower[a:b][::-1], np.nan] for a, b in runs])

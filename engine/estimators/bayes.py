@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from engine.arrays import Floats, weekday_of, window_sums
-from engine.estimate import Band, Estimate, Quantity
+from engine.estimate import Z95, Band, Estimate, Quantity
 from engine.estimators.method import Method
 from engine.incidence import Incidence
 from engine.latent.posterior import Posterior, fit
@@ -14,7 +14,7 @@ from engine.options import Options, setting
 from engine.renewal import growth_from_r, past_cases
 from engine.serial_interval import SerialInterval
 
-_Z95, _Z50 = 1.959964, 0.674490
+_Z50 = 0.674490
 _DISTRUSTED_BELOW = 0.4
 #: Wider than this in log R, a band spans more than a factor of three.
 _WEAK_SD = 0.28
@@ -67,8 +67,8 @@ def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterv
         Band.CREDIBLE,
         incidence.dates,
         np.exp(log_r),
-        np.exp(log_r - _Z95 * sd),
-        np.exp(log_r + _Z95 * sd),
+        np.exp(log_r - Z95 * sd),
+        np.exp(log_r + Z95 * sd),
         weak=(sd > _WEAK_SD) | scarce[delay:] | (np.abs(growth) > _FASTEST_GROWTH),
         incomplete=np.arange(days) + delay > reports.ends[-1],
         lower_50=np.exp(log_r - _Z50 * sd),

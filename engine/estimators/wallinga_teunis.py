@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import window_sums
-from engine.estimate import Band, Estimate, Quantity
+from engine.estimate import Z95, Band, Estimate, Quantity
 from engine.estimators.method import Method
 from engine.estimators.windows import (
     ENOUGH_CASES,
@@ -25,8 +25,6 @@ from engine.incidence import Incidence
 from engine.options import Options
 from engine.renewal import infectiousness, past_cases
 from engine.serial_interval import SerialInterval
-
-_Z = 1.959964
 
 
 @dataclass(frozen=True)
@@ -57,11 +55,11 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTe
     skew = (
         (assigned * (1 - chance) * (1 - 2 * chance)).sum(axis=1)
         / np.maximum(variance, 1e-12)
-        * (_Z**2 - 1)
+        * (Z95**2 - 1)
         / 6
     )
-    lower = np.clip(np.round(offspring - _Z * np.sqrt(variance) + skew), 0, offspring)
-    upper = np.maximum(np.round(offspring + _Z * np.sqrt(variance) + skew), offspring)
+    lower = np.clip(np.round(offspring - Z95 * np.sqrt(variance) + skew), 0, offspring)
+    upper = np.maximum(np.round(offspring + Z95 * np.sqrt(variance) + skew), offspring)
     cases = window_sums(daily.cases, window)
     known = (np.arange(days) >= window) & (cases > 0)
     r, lower, upper = only_on(known, *(each / np.maximum(cases, 1e-12) for each in (offspring, lower, upper)))

@@ -39,6 +39,11 @@ def unreported_days(incidence: Incidence, daily: DailyCounts) -> Bools:
     return daily.dates > incidence.last_day - np.timedelta64(unreported_tail(incidence), "D")
 
 
+def anscombe(cases: Floats) -> Floats:
+    """Turns Poisson counts into values whose variance is about 1."""
+    return 2 * np.sqrt(cases + 3 / 8)
+
+
 def poisson_warnings(incidence: Incidence, daily: DailyCounts, window: int) -> tuple[str, ...]:
     """Why a band that assumes Poisson counts should not be believed here."""
     warnings = []
@@ -52,7 +57,7 @@ def poisson_warnings(incidence: Incidence, daily: DailyCounts, window: int) -> t
         warnings.append("Daily counts were reconstructed, and the band ignores that, so it is too narrow.")
     elif len(recent) >= 10:
         # Second differences of 2√count have variance 6 under Poisson noise, whatever the trend.
-        dispersion = np.mean(np.diff(2 * np.sqrt(recent + 3 / 8), 2) ** 2) / 6
+        dispersion = np.mean(np.diff(anscombe(recent), 2) ** 2) / 6
         if dispersion > 3:
             warnings.append(
                 f"Recent counts vary {'over 100' if dispersion > 100 else round(dispersion)} times as much "

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Bools, Floats, runs_of
 from engine.incidence import Incidence
 
 #: Expected cases above which a zero is no accident: a Poisson count gives it less than once in 100,000.
@@ -17,8 +17,7 @@ def silent_reports(incidence: Incidence) -> Bools:
     """The zeros in runs that the counts around them make implausible."""
     cases = np.maximum(np.nan_to_num(incidence.cases), 0)
     zero = incidence.cases == 0
-    edges = np.flatnonzero(np.diff(zero, prepend=False, append=False))
-    starts, stops = edges[::2], edges[1::2]
+    starts, stops = runs_of(zero).T
     total = np.append(0, np.cumsum(cases))
     look = max(7 // int(np.median(incidence.periods)), 1)
     length, size = stops - starts, len(cases)
@@ -55,8 +54,7 @@ def merge_silent_days(incidence: Incidence) -> Incidence:
     cases, periods = incidence.cases.copy(), incidence.periods.copy()
     kept = np.ones(len(cases), bool)
     ends = incidence.end_index
-    edges = np.flatnonzero(np.diff(silent, prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2).tolist():
+    for start, stop in runs_of(silent).tolist():
         span = periods[start : stop + 1].sum()
         closed = stop < len(cases) and cases[stop] > 0 and ends[stop] - ends[start] + periods[start] == span
         if closed and span <= LONGEST_SILENCE:

@@ -18,7 +18,7 @@ from engine.incidence import Incidence
 from engine.latent.posterior import fit
 from engine.launch import Launch
 from engine.options import Options, setting
-from engine.renewal import MAX_DAILY_CASES, project
+from engine.renewal import poisson_cases, project
 from engine.serial_interval import SerialInterval
 
 MODELS = {
@@ -119,7 +119,7 @@ def forecast_from(outset: Outset, options: ForecastOptions, after: np.datetime64
         launch.history,
         launch.lags,
         days,
-        lambda day, pressure: _poisson(case_rng, r[:, day] * pressure + launch.imported),
+        lambda day, pressure: poisson_cases(case_rng, r[:, day] * pressure + launch.imported),
     )
     # The infections' own Poisson noise is part of what the fit saw as the reports' noise, so it is not
     # added twice.
@@ -167,10 +167,6 @@ def _depletion_warning(incidence: Incidence, paths: Floats) -> tuple[str, ...]:
     return (
         "At these numbers susceptibles would run short, which a forecast ignores. Use a scenario instead.",
     )
-
-
-def _poisson(rng: np.random.Generator, mean: Floats) -> Floats:
-    return rng.poisson(np.minimum(mean, MAX_DAILY_CASES)).astype(float)
 
 
 def _alvarez_future(r: Floats, slope: Floats, past: Floats, options: ForecastOptions, days: int) -> Floats:

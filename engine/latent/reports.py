@@ -104,15 +104,11 @@ def trust(deviance: Floats) -> Floats:
 def _without_leading_silence(incidence: Incidence) -> Incidence:
     """No outbreak goes from nothing to dozens overnight: such zeros come from before reporting began."""
     first = int(np.argmax(incidence.cases > 0))
-    if not first or incidence.cases[first] / incidence.periods[first] < _SUDDEN_START:
+    if first <= 3 or incidence.cases[first] / incidence.periods[first] < _SUDDEN_START:
         return incidence
     cases = np.where(np.arange(len(incidence.cases)) < first, np.nan, incidence.cases)
-    return (
-        replace(incidence, cases=cases).noting(
-            "The zeros before the first, large report were taken as unknown."
-        )
-        if first > 3
-        else incidence
+    return replace(incidence, cases=cases).noting(
+        "The zeros before the first, large report were taken as unknown."
     )
 
 

@@ -38,7 +38,7 @@ _WEEKDAY = (
     r"|mo|di|mi|do|fr|sa|so|(segunda|terca|quarta|quinta|sexta)(-feira)?"
 )
 _FILLER = re.compile(rf"\b({_WEEKDAY}|de|del|of|the|le|den)\b\.?|(?<=\d)(st|nd|rd|th|er|o)\b|^[x'](?=\d)")
-TIME_OF_DAY = re.compile(
+_TIME_OF_DAY = re.compile(
     r"(?<=\d)(?:[T :_]|, | at ) ?\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
     r"(?: ?(?:[a-z]{1,5})?(?:[+-]\d\d?(?::?\d\d)?)?)?(?: ?[\[(][\w/ ]+[\])])?$",
     re.I,
@@ -64,6 +64,10 @@ class Stamp(NamedTuple):
     closes_range: bool = False
 
 
+def without_time(text: str) -> str:
+    return _TIME_OF_DAY.sub("", text) if ":" in text else text
+
+
 def is_date(text: str) -> bool:
     return parse_stamp(text) is not None
 
@@ -77,7 +81,7 @@ def parse_stamp(text: str) -> Stamp | None:
         return None
     if len(text) == 10 and (iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text)):
         return Stamp("day", int(iso[1]), int(iso[2]), int(iso[3]))
-    text = plain(TIME_OF_DAY.sub("", unicodedata.normalize("NFKC", text)))
+    text = plain(without_time(unicodedata.normalize("NFKC", text)))
     if len(ends := _RANGE.split(text)) == 2 and (last := parse_stamp(ends[1])):
         return last._replace(closes_range=True) if last.kind in ("day", "open") else None
     if week := _YEAR_WEEK.fullmatch(text) or _WEEK_YEAR.fullmatch(text):

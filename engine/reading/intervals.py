@@ -222,12 +222,7 @@ def _one_column(
     fractions = bool((known % 1 != 0).any()) and np.abs(known).max() <= 1
     holds = options.holds or ("weights" if fractions else named) or _guess_holds(known)
     if holds == "pairs":
-        if (
-            not options.holds
-            and len(known) > 2
-            and (np.abs(np.diff(known)) == 1).all()
-            and np.ptp(known) == len(known) - 1
-        ):
+        if not options.holds and len(known) > 2 and set(np.diff(known)) in ({1}, {-1}):
             raise InputError(
                 f"{quoted(table.names[column])} only numbers the days, and no column holds their weights. "
                 "Add the weights, or say that each row is one pair's interval.",

@@ -14,7 +14,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.reading.dates import TIME_OF_DAY, is_mistyped_date
+from engine.reading.dates import is_mistyped_date, without_time
 from engine.reading.findings import Findings, listed
 from engine.reading.grid import Grid, Texts
 from engine.reading.kinds import kind_of
@@ -76,7 +76,7 @@ def _tally(table: Table, roles: dict[str, list[int]]) -> dict[str, Any]:
 
 
 def _days_only(texts: Texts) -> Texts:
-    index, days = pd.factorize(np.array([TIME_OF_DAY.sub("", t) if ":" in t else t for t in texts], object))
+    index, days = pd.factorize(np.array([without_time(t) for t in texts], object))
     kept = [day if kind_of(day) != "text" or is_mistyped_date(day) or is_counter(day) else "" for day in days]
     return np.array(kept, dtype=object)[index]
 

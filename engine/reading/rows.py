@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.reading.dates import TIME_OF_DAY, is_mistyped_date
+from engine.reading.dates import is_mistyped_date, without_time
 from engine.reading.findings import Findings, counted, quoted
 from engine.reading.numbers import is_number
 from engine.reading.options import ReadOptions
@@ -26,9 +26,7 @@ def row_timeline(table: Table, roles: Roles, options: ReadOptions, findings: Fin
     header = frozenset().union(*map(table.meanings, roles.time))
     if len(roles.time) == 1:
         texts, index = table.distinct(roles.time[0])
-        merged, texts = pd.factorize(
-            np.array([TIME_OF_DAY.sub("", t) if ":" in t else t for t in texts], object)
-        )
+        merged, texts = pd.factorize(np.array([without_time(t) for t in texts], object))
         index = merged[index]
     else:
         index = table.combinations(list(roles.time))

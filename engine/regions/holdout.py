@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.filters.silent_days import spread_silent_days
 from engine.incidence import Incidence
 from engine.regions.hierarchy import HierarchicalOptions, fit_hierarchy
-from engine.renewal import MAX_DAILY_CASES, project
+from engine.renewal import poisson_cases, project
 from engine.serial_interval import SerialInterval
 
 HELD_OUT_DAYS, _PATHS = 5, 800
@@ -58,6 +58,6 @@ def holdout(
 def _predict(history: Floats, lags: Floats, r: Floats, daily_rate: float, rng: np.random.Generator) -> Floats:
     def step(_: int, pressure: Floats) -> Floats:
         today = r if np.isinf(daily_rate) else rng.gamma(daily_rate * r, 1 / daily_rate)
-        return rng.poisson(np.minimum(today * pressure, MAX_DAILY_CASES)).astype(float)
+        return poisson_cases(rng, today * pressure)
 
     return project(np.tile(history, (len(r), 1)), lags, HELD_OUT_DAYS, step)

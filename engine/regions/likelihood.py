@@ -10,7 +10,7 @@ from scipy import special
 
 from engine.arrays import Dates, Floats, Ints
 from engine.errors import InputError
-from engine.estimators.windows import ENOUGH_CASES
+from engine.estimators.windows import ENOUGH_CASES, anscombe
 from engine.filters.daily import daily_counts
 from engine.filters.silent_days import spread_silent_days
 from engine.incidence import Incidence
@@ -144,10 +144,6 @@ def _sporadic_log_likelihood(observed: Floats) -> Floats:
     rates = -_SPORADIC_CASES * np.log1p(-(np.arange(24) + 0.5) / 24)
     squares = np.pad(np.cumsum((observed - _anscombe_mean(rates)[:, None]) ** 2, axis=1), ((0, 0), (1, 0)))
     return np.logaddexp.reduce(-squares / 2, axis=0) - np.log(len(rates))
-
-
-def anscombe(cases: Floats) -> Floats:
-    return 2 * np.sqrt(cases + 3 / 8)
 
 
 _SMALL_MEANS = np.linspace(0, 40, 401)

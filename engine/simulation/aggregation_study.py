@@ -1,6 +1,6 @@
 """What aggregation hides: two variants (Boomer et al. §4.1) or two groups (Elliott and Gouriéroux §5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -125,18 +125,9 @@ def two_groups(design: TwoGroups, interval: SerialInterval) -> Aggregation:
     )
     cases, estimates, truth = {}, {}, {}
     for index, name in enumerate(("Active group", "The rest", TOGETHER)):
-        size, series = (
-            _with_sum(people)[index],
-            Incidence.daily(_with_sum(infections)[index], SIMULATION_START),
-        )
-        cases[name] = Incidence(
-            series.ends,
-            series.cases,
-            series.periods,
-            name,
-            recovered=_with_sum(recoveries)[index],
-            population=size,
-        )
+        size = _with_sum(people)[index]
+        series = Incidence.daily(_with_sum(infections)[index], SIMULATION_START, name)
+        cases[name] = replace(series, recovered=_with_sum(recoveries)[index], population=size)
         estimates[name] = sir.estimate(cases[name], interval, sir.SirOptions(window=7))
         exposed = _with_sum(well)[index] * _with_sum(ill)[index] / size
         truth[name] = expected[index] / np.where(exposed > 0, exposed, np.nan) / _RECOVERY

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, weekday_of
+from engine.forecasting.result import week_totals
 from engine.incidence import Incidence
 from engine.options import Options, setting
-from engine.renewal import MAX_DAILY_CASES, growth_from_r, project
+from engine.renewal import growth_from_r, poisson_cases, project
 
 #: Monday first. It averages 1.
 _WEEKDAY_PATTERN = np.array([0.75, 1.15, 1.3, 1.25, 1.15, 0.85, 0.55])
@@ -53,7 +54,7 @@ def simulate_renewal(
         day = index // steps_per_day
         effective = r[:, day] * (susceptible / population if population else 1)
         expected = effective * pressure + (0 if arrivals is None else arrivals[:, day] / steps_per_day)
-        cases = expected if rng is None else rng.poisson(np.minimum(expected, MAX_DAILY_CASES)).astype(float)
+        cases = expected if rng is None else poisson_cases(rng, expected)
         if cases.sum() > susceptible:
             cases = np.floor(cases * susceptible / cases.sum())
         susceptible[...] -= cases.sum()
@@ -105,10 +106,8 @@ def report(
         cases *= rng.gamma(1 / variance, variance, len(cases))
     cases = np.floor(cases + rng.random(len(cases)))
     if reporting.weekly:
-        weeks = len(cases) // 7
-        return Incidence(
-            counts.ends[6::7], cases[: 7 * weeks].reshape(weeks, 7).sum(axis=1), np.full(weeks, 7), region
-        )
+        totals = week_totals(cases)
+        return Incidence(counts.ends[6::7], totals, np.full(len(totals), 7), region)
     if reporting.silent_weekends:
         days = np.arange(len(cases))
         cases = np.bincount(np.where(weekday >= 5, days + 7 - weekday, days), cases, len(cases))[: len(cases)]

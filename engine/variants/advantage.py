@@ -12,6 +12,7 @@ from scipy import linalg, special
 
 from engine.arrays import DAY, Dates, Floats, day_range
 from engine.errors import InputError
+from engine.estimate import Z95
 from engine.renewal import growth_from_r, r_from_growth
 from engine.variants.counts import VariantCounts
 
@@ -42,7 +43,7 @@ class Shares:
     @property
     def advantage(self) -> Floats:
         """(variants, 3): the estimate and its 95% interval."""
-        return np.exp(self.log_advantage[:, None] + self.error[:, None] * np.array([0, -1.959964, 1.959964]))
+        return np.exp(self.log_advantage[:, None] + self.error[:, None] * np.array([0, -Z95, Z95]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import DAY, Floats, as_date, day_range
-from engine.estimate import Estimate
+from engine.estimate import Z95, Estimate
 from engine.forecasting.forecast import Outset
 from engine.forecasting.result import Forecast, quantiles_of, week_totals
-from engine.renewal import infectiousness, project
+from engine.renewal import infectiousness, poisson_cases, project
 from engine.serial_interval import SerialInterval
 from engine.variants.advantage import Shares, fit_shares
 from engine.variants.counts import VariantCounts
 from engine.verdict import trend
 
-_Z = 1.959964
 _STALE_DAYS = 28
 _BAND = (0.5, 0.025, 0.975)
 
@@ -104,10 +103,10 @@ def _r_by_variant(outset: Outset, fit: Shares, shares: Floats) -> Floats:
     mix = np.column_stack([infectiousness(each, lags)[len(lags) :] for each in padded.T])
     mix /= mix.sum(axis=1, keepdims=True)
     relative = np.log(fit.advantage_draws[:200, None] / (fit.advantage_draws[:200] @ mix.T)[..., None])
-    sd = np.sqrt(relative.var(axis=0) + (np.log(overall.upper / overall.r)[:, None] / _Z) ** 2)
+    sd = np.sqrt(relative.var(axis=0) + (np.log(overall.upper / overall.r)[:, None] / Z95) ** 2)
     advantage = fit.advantage[:, 0]
     r = overall.r[:, None] * advantage / (mix @ advantage)[:, None]
-    return np.array([r, r * np.exp(-_Z * sd), r * np.exp(_Z * sd)])
+    return np.array([r, r * np.exp(-Z95 * sd), r * np.exp(Z95 * sd)])
 
 
 def _forecasts(outset: Outset, fit: Shares, days: int, rng: np.random.Generator) -> tuple[Forecast, Forecast]:
@@ -122,9 +121,7 @@ def _forecasts(outset: Outset, fit: Shares, days: int, rng: np.random.Generator)
     dates = day_range(launch.last_day + DAY, days)
 
     def held(label: str, r: Floats) -> Forecast:
-        cases = project(
-            history, launch.lags, days, lambda _, each: rng.poisson(np.minimum(r * each, 1e12)).astype(float)
-        ).sum(axis=1)
+        cases = project(history, launch.lags, days, lambda _, each: poisson_cases(rng, r * each)).sum(axis=1)
         starting = quantiles_of(np.repeat(launch.r[:, None], days, axis=1))
         return Forecast(
             label,
