@@ -132,7 +132,9 @@ def scenario(arguments: argparse.Namespace) -> None:
         launch = with_starting_r(outset.launch, arguments.r_from, region, hierarchy)
         result = run_scenarios(launch, study.raw(region), plans, options, hospital)
         output.note(
-            (*outset.estimate.notes, *result.notes), outset.warnings, region if len(regions) > 1 else None
+            (*outset.estimate.notes, *result.notes),
+            outset.warnings + study.analysis.filters.warnings,
+            region if len(regions) > 1 else None,
         )
         output.table(result.table())
 

@@ -11,7 +11,7 @@ from engine.analysis import Analysis
 from engine.errors import InputError
 from engine.estimate import Estimate
 from engine.estimators.registry import method_named
-from engine.filters.pipeline import SMOOTHING_WARNING, apply_filters
+from engine.filters.pipeline import apply_filters
 from engine.forecasting.forecast import ForecastOptions, Outset, forecast_as_published, forecast_from
 from engine.forecasting.result import Forecast
 from engine.incidence import Dataset, Incidence
@@ -87,8 +87,7 @@ class Study:
         """Add what the method could not know of the analysis, and cut to its first day."""
         if isinstance(estimate, InputError):
             raise estimate
-        if self.analysis.filters.smooths:
-            estimate = replace(estimate, warnings=(*estimate.warnings, SMOOTHING_WARNING))
+        estimate = replace(estimate, warnings=estimate.warnings + self.analysis.filters.warnings)
         if self.interval.draws is not None and estimate.method not in _CARRY_UNCERTAINTY:
             note = (
                 f"Only {' and '.join(_CARRY_UNCERTAINTY)} carry the interval's uncertainty into their bands."
@@ -107,9 +106,7 @@ class Study:
             )
             return forecast_as_published(whole.estimate("variational", region), self.interval, options, after)
         result = self.remember(forecast_from, self.outset(region, options.seed), options, after)
-        return replace(
-            result, warnings=result.warnings + (SMOOTHING_WARNING,) * self.analysis.filters.smooths
-        )
+        return replace(result, warnings=result.warnings + self.analysis.filters.warnings)
 
 
 ASSUMED_INTERVAL = (

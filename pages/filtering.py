@@ -21,7 +21,7 @@ def controls(visit: Visit, form: Form) -> list[Component | None]:
     return [
         section(
             "Repair",
-            hint("These choices carry to every page."),
+            hint("These choices carry to every page but Variants and the Lab."),
             *form.options("filter.", Filters, ("drop_last", "spread", "negatives", "weekdays")),
         ),
         section("Smooth", *form.options("filter.", Filters, ("median", "gaussian", "average"))),

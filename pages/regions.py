@@ -69,12 +69,18 @@ def results(visit: Visit) -> Iterator[Block]:
 
 
 def _overview(visit: Visit, sample: bool) -> Iterator[Block]:
-    study, method = visit.study, visit.analysis.methods[0]
+    study, method, warnings = visit.study, visit.analysis.methods[0], visit.analysis.filters.warnings
     counts, failures = study.every_region()
     outcomes = {
         **failures,
         **visit.job(
-            summarise_regions, method, counts, study.interval, visit.analysis.options(method), cached=True
+            summarise_regions,
+            method,
+            counts,
+            study.interval,
+            visit.analysis.options(method),
+            warnings,
+            cached=True,
         ),
     }
     found = {name: each for name, each in outcomes.items() if isinstance(each, RegionSummary)}
@@ -96,6 +102,7 @@ def _overview(visit: Visit, sample: bool) -> Iterator[Block]:
         f"{len(growing):,} of {len(outcomes):,} regions point to growth.",
         detail=surest + rest,
         basis=visit.basis(METHODS[method].label, f"Interval: {study.interval.name}", regional=False),
+        warnings=warnings,
     )
     yield from visit.interval_caution()
     rows = [
@@ -200,7 +207,7 @@ def _hierarchy(visit: Visit) -> Iterator[Block]:
         basis=visit.basis(
             "Donnat and Holmes's model", f"Interval: {visit.study.interval.name}", regional=False
         ),
-        warnings=narrow,
+        warnings=narrow + visit.analysis.filters.warnings,
     )
     cut = f"The {len(names)} regions with most cases; the CSV has all. " * (len(names) < len(r))
     yield Chart(

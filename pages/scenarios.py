@@ -158,7 +158,7 @@ def results(visit: Visit) -> Iterator[Block]:
     )
     scenarios = study.remember(run_scenarios, launch, raw, [Plan(), *plans.values()], options, hospital)
     colours = [PLAN_COLOURS[slot] for slot in (0, *plans)]
-    yield _answer(visit, scenarios, outset.warnings)
+    yield _answer(visit, scenarios, outset.warnings + visit.analysis.filters.warnings)
     yield from (Message(note, "warning") for note in scenarios.notes)
     yield from visit.interval_caution()
     for index, (name, title) in enumerate(TITLES.items()):

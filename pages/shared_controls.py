@@ -61,7 +61,7 @@ def filter_fold(visit: Visit, form: Form) -> Component:
     title = f"Advanced filtering ({active} on)" if active else "Advanced filtering"
     return fold(
         title,
-        hint("These apply on every page. The Filtering page shows what they change."),
+        hint("These carry to the other pages. The Filtering page shows what they change."),
         *form.options("filter.", Filters),
         opened=bool(active),
     )

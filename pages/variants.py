@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from dash.development.base_component import Component
 
-from components.blocks import Action, Answer, Block, Chart, Provenance, Table
+from components.blocks import Action, Answer, Block, Chart, Message, Provenance, Table
 from components.controls import Form, buttons, hint, section, upload_button
 from components.figures.variants import variant_colour, variant_forecasts, variants_figure
 from components.wording import count
 from engine.errors import InputError
+from engine.filters.pipeline import Filters
 from engine.forecasting.result import MEDIAN
 from engine.reading.labels import WHOLE
 from engine.variants.advantage import DAYS_AHEAD
@@ -89,6 +90,8 @@ def results(visit: Visit) -> Iterator[Block]:
         dated,
     )
     yield from visit.interval_caution()
+    if visit.analysis.filters != Filters():
+        yield Message("Filters are on, but variants are compared on the counts as they were read.", "warning")
     caption = (
         "Bands are 95% intervals, and dots are the reports. Past the last report, shares continue at the "
         "fitted advantage."

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,13 +49,19 @@ def summarise_regions(
     regions: Mapping[str, Incidence],
     interval: SerialInterval,
     options: Options,
+    warnings: tuple[str, ...],
     cache: Cache,
     progress: Progress,
 ) -> dict[str, RegionSummary | InputError]:
-    """Each region's estimate is cached under the key that the R(t) page uses, so each reuses the other's."""
+    """Each region's estimate is cached under the key that the R(t) page uses, so each reuses the other's.
+
+    `warnings` hold for every region, and soften each verdict as they do on that page.
+    """
 
     def summary(result: Estimate | InputError) -> RegionSummary | InputError:
-        return result if isinstance(result, InputError) else RegionSummary.of(result)
+        if isinstance(result, InputError):
+            return result
+        return RegionSummary.of(replace(result, warnings=result.warnings + warnings))
 
     if together := method_named(method).estimate_together:
         return {

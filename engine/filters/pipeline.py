@@ -14,7 +14,7 @@ from engine.incidence import Incidence
 from engine.options import Options, setting
 
 _ABSORBING_DAYS = 28
-SMOOTHING_WARNING = (
+_SMOOTHING_WARNING = (
     "Smoothing hides the noise from which the band is measured, so the band is too narrow, "
     "and the last days lean on an extrapolation."
 )
@@ -63,6 +63,11 @@ class Filters(Options):
     @property
     def smooths(self) -> bool:
         return bool(self.median or self.gaussian or self.average)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What every result from counts so filtered must carry."""
+        return (_SMOOTHING_WARNING,) * self.smooths
 
 
 def apply_filters(incidence: Incidence, filters: Filters) -> Incidence:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from plotly.graph_objects import Figure
 
-from components.blocks import Answer, Chart, Message, Provenance, numbers_of
+from components.blocks import Answer, Chart, Message, Provenance, RegionGrid, numbers_of
 from components.controls import Form
 from components.render import render
 from engine import InputError
@@ -202,3 +202,34 @@ def test_beds_that_are_full_from_the_start_are_no_forecast_of_overflow(backend):
 def test_simulated_data_are_labelled_on_every_page(backend, route):
     blocks = open_page(backend, route, "data=simulated-regions")[1]
     assert "Simulated" in next(each for each in blocks if isinstance(each, Answer)).basis
+
+
+@pytest.mark.parametrize(
+    ("route", "more"), [("scenarios", ""), ("regions", ""), ("regions", "&view=hierarchy")]
+)
+def test_smoothing_also_warns_of_scenarios_and_regions(backend, route, more):
+    def warned(query):
+        blocks = open_page(backend, route, f"data=simulated-regions{more}{query}")[1]
+        return any(
+            "Smoothing" in text for each in blocks if isinstance(each, Answer) for text in each.warnings
+        )
+
+    assert warned("&filter.gaussian=2")
+    assert not warned("")
+
+
+def test_smoothed_counts_give_a_region_the_same_verdict_on_both_pages(backend):
+    query = "data=simulated-regions&region=Capital&filter.gaussian=2"
+    answer = next(each for each in open_page(backend, "", query)[1] if isinstance(each, Answer))
+    grid = next(each for each in open_page(backend, "regions", query)[1] if isinstance(each, RegionGrid))
+    listed = next(row["trend"] for row in grid.rows if row["region"] == "Capital")
+    assert listed == answer.verdict == "Probably growing"
+
+
+def test_the_variants_page_says_that_it_leaves_filters_out(backend):
+    def said(query):
+        blocks = open_page(backend, "variants", f"data=simulated-variants{query}")[1]
+        return any("Filters" in each.text for each in blocks if isinstance(each, Message))
+
+    assert said("&filter.drop_last=3")
+    assert not said("")

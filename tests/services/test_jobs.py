@@ -88,6 +88,6 @@ def test_the_overview_reuses_cached_regions_and_lists_failures(settings, monkeyp
         "on_all_cores",
         lambda function, calls: asked.extend(calls) or cores.on_all_cores(function, calls),
     )
-    summaries = overview.summarise_regions("cori", regions, COVID, CoriOptions(), cache, no_progress)
+    summaries = overview.summarise_regions("cori", regions, COVID, CoriOptions(), (), cache, no_progress)
     assert [call[1].region for call in asked] == ["b"]
     assert (summaries["a"].trend, "no cases" in str(summaries["b"])) == ("Growing", True)
