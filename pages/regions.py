@@ -220,7 +220,7 @@ def _hierarchy(visit: Visit) -> Iterator[Block]:
     )
     yield Chart(
         "contacts",
-        f"Contact rates, relative to {fitted.reference}",
+        f"Contact rates, relative to {place_name(fitted.reference)}",
         contacts_figure(fitted, names),
         table=lambda: _hierarchy_table(fitted),
         half=True,

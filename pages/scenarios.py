@@ -207,7 +207,7 @@ def _answer(visit: Visit, scenarios: Scenarios, warnings: tuple[str, ...]) -> An
         needed = f"The smallest cut in contacts that brings it under 1 is {likely}%, or {surely}% to be sure."
     else:
         needed = (
-            f"It is probably under 1 already; a {surely}% cut in contacts would make sure."
+            f"It may be under 1 already; cutting contacts by {surely}% would make sure."
             if surely
             else "It is under 1 already, with no cut."
         )

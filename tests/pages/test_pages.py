@@ -233,3 +233,9 @@ def test_the_variants_page_says_that_it_leaves_filters_out(backend):
 
     assert said("&filter.drop_last=3")
     assert not said("")
+
+
+def test_scenarios_do_not_call_an_undecided_r_probably_under_one(backend):
+    query = "data=flu-2009&scenario.population=500"
+    answer = next(each for each in open_page(backend, "scenarios", query)[1] if isinstance(each, Answer))
+    assert "It may be under 1 already" in answer.detail
