@@ -1,4 +1,4 @@
-# A team's server. Put a proxy that does the sign-in before it: see docs/deployment.md.
+# A team's server. Put a proxy that does the sign-in before it: see docs/reference/deployment.md.
 services:
   web:
     build: .

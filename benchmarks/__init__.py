@@ -1,1 +1,4 @@
-"""Measurements. `docs/benchmarks.md` and `docs/reproduction.md` hold their results and methods."""
+"""Measurements.
+
+`docs/reference/benchmarks.md` and `docs/reference/reproduction.md` hold their results and methods.
+"""

@@ -1,4 +1,4 @@
-"""The science of rtscope. The names in `__all__` are its Python interface: see `docs/python.md`."""
+"""The science of rtscope. The names in `__all__` are its Python interface: see `docs/reference/python.md`."""
 
 from engine.core.errors import InputError
 from engine.core.estimate import Band, Estimate, Quantity

@@ -1,4 +1,4 @@
-"""The Python interface: a function for each command, and `chart`. See `docs/python.md`.
+"""The Python interface: a function for each command, and `chart`. See `docs/reference/python.md`.
 
 Keywords are the command's flags, with `_` for `-` and `since` for `--from`. A table's `attrs` hold its
 `notes` and `warnings`. Bad input raises `InputError`.

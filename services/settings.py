@@ -1,4 +1,4 @@
-"""Settings, from `RTSCOPE_*` environment variables. `docs/deployment.md` lists them."""
+"""Settings, from `RTSCOPE_*` environment variables. `docs/reference/deployment.md` lists them."""
 
 import math
 import os

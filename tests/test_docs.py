@@ -12,10 +12,11 @@ from services.parameters.flags import command_settings, flag_for
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
+REFERENCE = DOCS / "reference"
 
 
 def block(page, language):
-    return re.search(f"```{language}\n(.*?)```", (DOCS / page).read_text(), re.S)[1]
+    return re.search(f"```{language}\n(.*?)```", (REFERENCE / page).read_text(), re.S)[1]
 
 
 def test_the_python_example_prints_what_it_shows(capsys):
@@ -25,7 +26,7 @@ def test_the_python_example_prints_what_it_shows(capsys):
 
 
 def test_every_public_name_is_documented():
-    text = (DOCS / "python.md").read_text()
+    text = (REFERENCE / "python.md").read_text()
     assert [name for name in engine.__all__ if name not in text or not hasattr(engine, name)] == []
 
 
@@ -35,7 +36,7 @@ def test_the_example_plan_opens():
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_each_method_has_a_page_with_its_options(method):
-    text = (DOCS / "methods" / f"{method.name}.md").read_text()
+    text = (REFERENCE / "methods" / f"{method.name}.md").read_text()
     assert "When not to trust it" in text
     assert [each.name for each in method.options.settings() if flag_for(each.name) not in text] == []
 

@@ -19,7 +19,7 @@ class Comparison:
     #: How close counts as agreeing.
     within: ArrayLike
     form: str = ".2f"
-    #: It is known to differ, and `docs/reproduction.md` says what is known of why.
+    #: It is known to differ, and `docs/reference/reproduction.md` says what is known of why.
     differs: bool = False
 
     @property

@@ -1,4 +1,7 @@
-"""Diseases and their published figures. `docs/diseases.md` says how each was taken from its source."""
+"""Diseases and their published figures.
+
+`docs/reference/diseases.md` says how each was taken from its source.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,1 +1,4 @@
-"""The latent model behind `bayes` and the automatic forecast. `docs/methods/bayes.md` has its formulas."""
+"""The latent model behind `bayes` and the automatic forecast.
+
+`docs/reference/methods/bayes.md` has its formulas.
+"""

@@ -3,7 +3,8 @@
 Log counts are a Gaussian process: a trend whose growth wanders, a weekday pattern, and noise. Given the
 earlier reports, the newest are then Gaussian too. An explanation adds to that a turn of the epidemic, a
 fault in reporting, both or neither. A turn passes through the serial interval and the delay, and so is
-gradual. A fault is a step. `docs/second-look.md` has the model, and `benchmarks/second_look.py` its record.
+gradual. A fault is a step. `docs/reference/second-look.md` has the model, and `benchmarks/second_look.py` its
+record.
 """
 
 from dataclasses import dataclass

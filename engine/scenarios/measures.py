@@ -1,4 +1,4 @@
-"""Measures whose effect has been estimated. `docs/measures.md` says how each row was taken."""
+"""Measures whose effect has been estimated. `docs/reference/measures.md` says how each row was taken."""
 
 from dataclasses import dataclass
 

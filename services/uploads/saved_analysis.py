@@ -1,6 +1,6 @@
 """One file with an analysis's counts and settings, which reopens on any installation.
 
-See `docs/formats.md`.
+See `docs/reference/formats.md`.
 """
 
 import base64

@@ -1,7 +1,8 @@
 """Uploads on disk, under ids that cannot be guessed. They are not cache: nothing evicts one to make room.
 
 Each is a folder `uploads/ID/`. The rows of a sent file lie apart in `held/ID`, encrypted with
-the sender's key, so neither a link nor a backup nor a crash gives readable rows. See `docs/formats.md`.
+the sender's key, so neither a link nor a backup nor a crash gives readable rows. See
+`docs/reference/formats.md`.
 """
 
 import contextlib

@@ -1,4 +1,6 @@
-"""Tallies, version 2: what was read from a file, which is all that is stored of it. See `docs/formats.md`.
+"""Tallies, version 2: what was read from a file, which is all that is stored of it.
+
+See `docs/reference/formats.md`.
 
 Version 1 held a line list's rows by date and place, and is read by `engine/reading/` like any other file.
 """

@@ -28,7 +28,7 @@ def moments(law):
 
 @pytest.mark.parametrize("name", DISEASES)
 def test_every_figure_is_cited_and_documented(name):
-    disease, page = DISEASES[name], (ROOT / "docs" / "diseases.md").read_text()
+    disease, page = DISEASES[name], (ROOT / "docs" / "reference" / "diseases.md").read_text()
     given = {each.name for each in fields(disease) if each.name in FIGURES and getattr(disease, each.name)}
     assert set(disease.sources) == given
     rows = "".join(line for line in page.splitlines() if line.startswith(f"| `{name}` |"))

@@ -98,7 +98,7 @@ def test_samples_are_the_paths_behind_the_quantiles():
 
 @pytest.mark.parametrize("name", MEASURES)
 def test_each_measure_is_documented_with_its_range(name):
-    page = (ROOT / "docs" / "measures.md").read_text()
+    page = (ROOT / "docs" / "reference" / "measures.md").read_text()
     row = next(line for line in page.splitlines() if line.startswith(f"| `{name}` |"))
     assert MEASURES[name].plan.phases[0].describe() in row.lower().replace(" r ", " R ")
 

@@ -1,1 +1,1 @@
-"""Late reports. The modules are the method's steps; `docs/nowcast.md` has the formulas."""
+"""Late reports. The modules are the method's steps; `docs/reference/nowcast.md` has the formulas."""
