@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 import requests
@@ -22,6 +23,8 @@ def check_site(port):
     assert re.search(r"R was 0\.\d\d .* on day 92", site.results("", ""))
     assert "Natural Earth" in site.results("regions", f"data={site.upload(COUNTRIES)}&method=cori")
     assert "Baltimore" in requests.get(f"{site.url}download/briefing", timeout=60).text
+    assert "<h1" in requests.get(f"{site.url}help?page=forecast", timeout=60).text
+    assert requests.get(f"{site.url}help/static/manual.css", timeout=60).ok
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -40,6 +43,11 @@ def test_an_install_serves(tmp_path, source):
     assert where.startswith(str(target))
     with running([sys.executable, target / "bin" / "rtscope", "--port", port], env, port, cwd=tmp_path):
         check_site(port)
+
+
+def test_the_image_is_built_from_all_that_the_wheel_holds():
+    wheel = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
+    assert not set(wheel["only-include"]) & set((ROOT / ".dockerignore").read_text().split())
 
 
 def test_python_app_py_serves(tmp_path):

@@ -5,7 +5,7 @@ import sys
 
 from tests.support import ROOT
 
-SLOW = {"scipy.stats", "scipy.signal", "scipy.optimize", "holidays", "celery", "arro3"}
+SLOW = {"scipy.stats", "scipy.signal", "scipy.optimize", "holidays", "celery", "arro3", "markdown_it"}
 
 
 def test_the_server_and_the_commands_start_without_slow_libraries():

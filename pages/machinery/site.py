@@ -11,6 +11,7 @@ from flask_compress import Compress
 
 from components.shell import DOCUMENT, shell
 from engine.reading.common.limits import MAX_BYTES
+from pages.help import manual
 from pages.machinery import callbacks
 from pages.machinery.downloads import downloads
 from pages.machinery.receiving import receiving
@@ -52,6 +53,7 @@ def create_app(settings: Settings) -> dash.Dash:
     server.wsgi_app = with_query_from_headers(server.wsgi_app)  # type: ignore[method-assign]
     server.register_blueprint(receiving(backend), url_prefix=f"{prefix}send")
     server.register_blueprint(downloads(backend), url_prefix=f"{prefix}download")
+    server.register_blueprint(manual(prefix))
     server.add_url_rule(f"{prefix}health", "health", lambda: "ok")
     app = dash.Dash(
         "rtscope",
