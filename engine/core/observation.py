@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.arrays import Dates, Floats, Ints
-from engine.core.marks import Mark
+from engine.core.marks import REAL, Mark
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,12 @@ class Suspect:
     too_high: bool
     #: Beside the marks that settle it: as a `Caution`'s.
     remedies: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)
+    #: Whether the `finding` speaks of several reports.
+    is_plural: bool = True
+
+    def real_mark(self, region: str, signal: str) -> Mark:
+        """The mark that gives the other reading of that series."""
+        return Mark(REAL, self.first, self.last, region=region, signal=signal)
 
     @property
     def warning(self) -> str:

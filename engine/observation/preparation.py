@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.core.arrays import Floats, sums_by
 from engine.core.incidence import Incidence
-from engine.core.marks import REAL, Mark
 from engine.core.observation import Caution, Suspect
 from engine.core.signals import SIGNALS
 from engine.filters.pipeline import Filters, denoised, repaired
@@ -84,4 +83,4 @@ def filtered(counts: Incidence, filters: Filters) -> Incidence:
 
 def taken_as_real(raw: Incidence, suspect: Suspect) -> Incidence:
     """`raw`, marked so that `prepare` gives its other reading."""
-    return raw.observed(marks=(*raw.observation.marks, Mark(REAL, suspect.first, suspect.last)))
+    return raw.observed(marks=(*raw.observation.marks, suspect.real_mark(raw.region, raw.signal)))

@@ -91,10 +91,12 @@ def _suspect(incidence: Incidence, lags: Floats, complete: bool) -> Suspect | No
     if np.abs(logs.logs - fault.expected).max() < np.log(_NOISE):
         return None
     first, last = reports.starts[fault.reports][0], reports.ends[fault.reports][-1]
+    finding, is_plural = _finding(first, last, fault, seen / expected, reports.dated)
     return Suspect(
         first=first,
         last=last,
-        finding=_finding(reports, fault, seen / expected),
+        finding=finding,
+        is_plural=is_plural,
         chance_real=1 - fault.chance,
         too_high=seen > expected,
         remedies=_STATE_THE_DELAY if fault.is_late and observation.pending is None else {},
@@ -149,19 +151,20 @@ def _log_share_found(reports: Incidence) -> Floats | float:
     return 0.0 if reports.observation.tests is None else TESTS_POWER * testing_effort(reports, reports.ends)
 
 
-def _finding(reports: Incidence, fault: Fault, ratio: float) -> str:
-    first, last = reports.starts[fault.reports][0], reports.ends[fault.reports][-1]
+def _finding(
+    first: np.datetime64, last: np.datetime64, fault: Fault, ratio: float, dated: bool
+) -> tuple[str, bool]:
+    """The sentence about reports that are `ratio` times what was expected, and whether it is plural."""
     days = int((last - first) // DAY) + 1
-    count, unit = (days // 7, "week") if days % 7 == 0 else (days, "day")
-    if not fault.reports[-1]:
-        span = day_name(last, reports.dated)
-        span = span if days == 1 else f"{day_name(first, reports.dated)} to {span}"
-        subject = f"The reports of {span} are"
-    elif count == 1:
-        subject = f"The last {unit} is"
-    else:
-        subject = f"The last {_NUMBERS[count] if count < len(_NUMBERS) else count} {unit}s are"
     if fault.is_late:
-        return f"The last {days} days are probably incomplete: they fall ever shorter of what was expected."
+        shortfall = "they fall ever shorter of what was expected"
+        return f"The last {days} days are probably incomplete: {shortfall}.", True
     size = f"{ratio:,.0f} times" if ratio >= 3 else f"{ratio:.1f} times" if ratio > 1 else f"{ratio:.0%} of"
-    return f"{subject} {size} what was expected."
+    if not fault.reports[-1]:
+        span = day_name(last, dated) if days == 1 else f"{day_name(first, dated)} to {day_name(last, dated)}"
+        return f"The reports of {span} are {size} what was expected.", True
+    count, unit = (days // 7, "week") if days % 7 == 0 else (days, "day")
+    if count == 1:
+        return f"The last {unit} is {size} what was expected.", False
+    number = _NUMBERS[count] if count < len(_NUMBERS) else count
+    return f"The last {number} {unit}s are {size} what was expected.", True

@@ -30,7 +30,6 @@ _LEAST_MULTIPLE = 10
 #: epidemic could hardly go on. A range that the user gave is cut only where it is nearly impossible.
 _MOST_INFECTED, _MOST_INFECTED_IF_GIVEN = 0.5, 0.9
 _YEAR = 365 * DAY
-_FROM_DEATHS = "as the data's deaths suggest"
 
 
 class Source(Enum):
@@ -41,6 +40,17 @@ class Source(Enum):
     #: From the size of a season that was published for the disease.
     PUBLISHED = auto()
     UNKNOWN = auto()
+
+
+@dataclass(frozen=True)
+class UsualShare:
+    """The percentage of infections that a signal counts, where the user has not given it."""
+
+    percent: Range
+    #: Where it is from, to follow it in a sentence.
+    credit: str
+    #: Whether it was derived from the share of the data's cases that die.
+    from_deaths: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +65,8 @@ class LeftToInfect:
     basis: str = ""
     #: The infections a day that go on between seasons, however many are immune.
     background: float = 0.0
+    #: Whether the share counted was derived from the share of the data's cases that die.
+    from_deaths: bool = False
 
     @property
     def severity_ranks(self) -> Ints | None:
@@ -62,7 +74,7 @@ class LeftToInfect:
 
         The fewer of its infections a path counts, the more of its cases must die.
         """
-        return np.argsort(np.argsort(-self.everyone)) if _FROM_DEATHS in self.basis else None
+        return np.argsort(np.argsort(-self.everyone)) if self.from_deaths else None
 
     @property
     def points(self) -> Floats:
@@ -102,7 +114,9 @@ def left_to_infect(
 
     def drawn(source: Source, numbers: Floats, basis: str = "") -> LeftToInfect:
         left = np.maximum(np.floor(np.minimum(numbers, most)), 1)
-        return LeftToInfect(source, left, left + so_far, so_far, basis, background)
+        return LeftToInfect(
+            source, paths=left, everyone=left + so_far, so_far=so_far, basis=basis, background=background
+        )
 
     background = seasons.background if is_seasonal and seasons.susceptibles.size else 0.0
     most = max(population - so_far, 1) if population else np.inf
@@ -134,8 +148,8 @@ def left_to_infect(
 
 def usual_share(
     signal: str, disease: Disease | None, case_fatality: Range | None = None
-) -> tuple[Range, str] | None:
-    """The percentage of infections that `signal` counts, and where that is from.
+) -> UsualShare | None:
+    """The percentage of infections that `signal` counts.
 
     A share that was published for other places would not agree with the data's own deaths. So where they
     show what share of cases die, it is the share of infections that die over that.
@@ -143,25 +157,26 @@ def usual_share(
     if disease is None:
         return None
     if (dying := disease.infection_fatality) and signal == "deaths":
-        return dying, f"after {disease.sources['infection_fatality']}"
+        return UsualShare(dying, f"after {disease.sources['infection_fatality']}")
     if dying and case_fatality and signal == CASES:
         ends = np.log([[dying.low, dying.high], [case_fatality.low, case_fatality.high]])
         middle, sd = ends[0].mean() - ends[1].mean(), np.hypot(*np.ptp(ends, axis=1)) / (2 * Z95)
-        return Range(*np.exp([middle - Z95 * sd, middle + Z95 * sd])), _FROM_DEATHS
+        percent = Range(*np.exp([middle - Z95 * sd, middle + Z95 * sd]))
+        return UsualShare(percent, "as the data's deaths suggest", from_deaths=True)
     if disease.reported and signal == CASES:
-        return disease.reported, "as serological surveys found"
+        return UsualShare(disease.reported, "as serological surveys found")
     return None
 
 
 def _from_shares(
     population: float,
     so_far: float,
-    usual: tuple[Range, str] | None,
+    usual: UsualShare | None,
     options: ScenarioOptions,
 ) -> LeftToInfect:
     rng = np.random.default_rng([options.seed, 5])
     scores, of_immunity = even_scores(options.paths, rng), even_scores(options.paths, rng)
-    reported = Range.of(options.reported or (usual[0] if usual else 100))
+    reported = Range.of(options.reported or (usual.percent if usual else 100))
     least = 100 * so_far / population
     if options.immune is None:
         if options.reported is not None and least >= reported.high:
@@ -175,10 +190,10 @@ def _from_shares(
             possible = special.ndtr(-reported.scores_of(least / most))
             scores = -special.ndtri(max(possible, 1e-12) * special.ndtr(-scores))
     shares = np.minimum(reported.log_normal(scores), 100)
-    everyone, credit = population * shares / 100, ""
+    everyone, credit, from_deaths = population * shares / 100, "", False
     if options.reported is None and usual:
         reported = Range(*(float(f"{each:.2g}") for each in np.quantile(shares, [0.025, 0.975])))
-        credit = f", {usual[1]}"
+        credit, from_deaths = f", {usual.credit}", usual.from_deaths
     basis = f"if {_percent(reported)} of infections are counted{credit}"
     if options.immune is None:
         left = everyone - so_far
@@ -186,7 +201,14 @@ def _from_shares(
         immune = Range.of(options.immune)
         left = everyone * (1 - np.clip(immune.normal(of_immunity), 0, 99.9) / 100)
         basis += f" and {_percent(immune)} of people are immune"
-    return LeftToInfect(Source.SHARES, np.maximum(np.floor(left), 1), everyone, so_far, basis)
+    return LeftToInfect(
+        Source.SHARES,
+        paths=np.maximum(np.floor(left), 1),
+        everyone=everyone,
+        so_far=so_far,
+        basis=basis,
+        from_deaths=from_deaths,
+    )
 
 
 def _percent(share: Range) -> str:

@@ -11,13 +11,13 @@ from engine.core.incidence import Incidence
 from engine.core.observation import Suspect
 from engine.core.options import Options
 from engine.core.work import Work
-from engine.observation.preparation import Preparation, taken_as_real
+from engine.observation.preparation import Preparation
 from engine.projection.latest_fit import LatestFit
 from engine.regions.pooling import Pool
 from engine.regions.summary import adds_over_regions
 from engine.regions.total import own_total
-from engine.results.readings import with_both_readings
-from engine.study.region_fits import fit_region, fit_regions, last_day
+from engine.study.answer import with_both_readings
+from engine.study.region_fits import fit_regions, last_day
 
 #: The method whose R can be pooled.
 POOLED_METHOD = "bayes"
@@ -54,15 +54,8 @@ class Borrowing:
         """With `suspect` data, both readings are pooled."""
         if (others := self.pool.others(raw.region)) is None:
             return own
-        lags = self.preparation.interval.positive().lags
-        pooled = others.pooled(own, lags)
-        if suspect is None:
-            return pooled
-        call = POOLED_METHOD, taken_as_real(raw, suspect), self.preparation, self.options, self.pool.last_day
-        if isinstance(if_real := self.work.remember(fit_region, *call).outcome, Estimate):
-            if_real = others.pooled(if_real, lags)
-        plain = tuple(suspect.warning if each.startswith(suspect.finding) else each for each in own.warnings)
-        return with_both_readings(replace(pooled, warnings=plain), if_real, suspect, raw.dated)
+        pooled = others.pooled(own, self.preparation.interval.positive().lags)
+        return with_both_readings(pooled, raw, suspect, self.preparation, self.options, self.work, others)
 
     def latest_fit(self, own: LatestFit, raw: Incidence) -> LatestFit:
         """Its paths start from the pooled R, and lose the part of their spread that pooling has removed."""

@@ -1,6 +1,6 @@
 """Settings with their data in hand. Pages, commands and Python calls all compute through it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from engine.core.estimate import Estimate
 from engine.core.incidence import Dataset, Incidence
 from engine.core.lazy import cached_property
-from engine.core.marks import REAL, Mark, marks_of
+from engine.core.marks import marks_of
 from engine.core.signals import CASES, SIGNALS
 from engine.core.work import AT_ONCE, Work
 from engine.estimators.machinery.registry import method_named
@@ -24,8 +24,7 @@ from engine.observation.preparation import Preparation, filtered, prepare
 from engine.projection.latest_fit import LatestFit
 from engine.regions.hierarchy import HierarchicalOptions
 from engine.regions.pooling import Pool
-from engine.results.readings import with_both_readings
-from engine.study.answer import answer_or_reason
+from engine.study.answer import one_reading, with_both_readings
 from engine.study.pooling import NO_OTHERS, NOT_POOLED, POOLED_METHOD, Borrowing, learn_pool, pool_of
 from engine.study.settings import StudySettings
 
@@ -68,6 +67,10 @@ class Study:
         return Preparation(settings.filters, settings.late, delays, self.interval)
 
     @cached_property
+    def _raws(self) -> dict[str, Incidence]:
+        return {}
+
+    @cached_property
     def _prepared(self) -> dict[str, Incidence]:
         return {}
 
@@ -82,7 +85,13 @@ class Study:
 
     def raw(self, region: str | None = None) -> Incidence:
         """The reports as they were read, as they stood on the as-of date, up to the last day."""
-        incidence, scope = self.dataset.region(region or self.region), self.settings.scope
+        name = region or self.region
+        if name not in self._raws:
+            self._raws[name] = self._in_scope(self.dataset.region(name))
+        return self._raws[name]
+
+    def _in_scope(self, incidence: Incidence) -> Incidence:
+        scope = self.settings.scope
         tests = self.dataset.signals.get("tests", {}).get(incidence.region)
         if tests is not None and incidence.signal == CASES:
             incidence = incidence.observed(tests=tests.per_day(), tests_from=tests.first_day)
@@ -108,39 +117,28 @@ class Study:
         counts = self.counts(region)
         if (suspect := counts.observation.suspect) is None:
             return None
-        mark = Mark(REAL, suspect.first, suspect.last, counts.region, signal=counts.signal)
+        mark = suspect.real_mark(counts.region, counts.signal)
         return replace(self, settings=replace(self.settings, marks=(*self.settings.marks, mark)))
 
     def every_raw(
         self, names: Iterable[str] | None = None
     ) -> tuple[dict[str, Incidence], dict[str, InputError]]:
         """The `raw` reports of these regions or of all, the largest first, and why any has none."""
-        raws, failures = {}, {}
-        for name in self.dataset.regions if names is None else names:
-            try:
-                raws[name] = self.raw(name)
-            except InputError as error:
-                failures[name] = error
+        raws, failures = _by_region(self.raw, self.dataset.regions if names is None else names)
         return dict(sorted(raws.items(), key=lambda item: -np.nansum(item[1].cases[-14:]))), failures
 
     def every_region(
         self, names: Iterable[str] | None = None
     ) -> tuple[dict[str, Incidence], dict[str, InputError]]:
         """The `counts` of these regions or of all, and why any has none."""
-        counts, failures = {}, {}
-        for name in names or self.dataset.regions:
-            try:
-                counts[name] = self.counts(name)
-            except InputError as error:
-                failures[name] = error
-        return counts, failures
+        return _by_region(self.counts, names or self.dataset.regions)
 
     def hierarchy_inputs(self) -> tuple[dict[str, Incidence], SerialInterval, HierarchicalOptions]:
-        counts, failures = self.every_region()
+        counts, failures = _by_region(self.filtered, self.dataset.regions)
         if not counts:
             raise next(iter(failures.values()))
         options = HierarchicalOptions.from_text(self.settings.method_options, "hierarchical.")
-        return self._all_filtered(counts, failures), self.interval, options
+        return counts, self.interval, options
 
     def estimate(self, method: str, region: str | None = None, recent: bool = False) -> Estimate:
         name = self.dataset.region(region or self.region).region
@@ -154,23 +152,43 @@ class Study:
         """Each region's estimate, or the reason why it has none. A `recent` one may lack earlier months."""
         if not SIGNALS[self.dataset.signal].follows_infections:
             raise InputError("The number of tests does not follow infections, so it gives no R.", "of")
-        options, together = self.settings.options(method), method_named(method).estimate_together
-        # A joint method learns from every region, whichever are wanted.
-        counts, failures = self.every_region([*self.dataset.regions, *regions] if together else regions)
-        if together and counts:
-            counts = self._all_filtered(counts, failures)
-            results = dict(self.work.remember(together, counts, self.interval, options))
-            for name, each in results.items():
-                if isinstance(each, Estimate):
-                    results[name] = each.mindful_of(counts[name].observation)
+        if method_named(method).estimate_together:
+            results = self._joint_estimates(method, regions)
         else:
-            shared = (self.preparation, options, recent)
-            calls = [(method, self.raw(name), each, *shared) for name, each in counts.items()]
-            results = dict(zip(counts, self.work.each(answer_or_reason, calls), strict=True))
-        results |= failures
+            results = self._separate_estimates(method, regions, recent)
         if self.settings.pool:
             results = self._pooled(method, results)
         return {name: self._finished(results[name]) for name in regions}
+
+    def _joint_estimates(self, method: str, regions: Sequence[str]) -> dict[str, Estimate | InputError]:
+        """A joint method learns from every region, whichever are wanted."""
+        options, together = self.settings.options(method), method_named(method).estimate_together
+        assert together is not None
+        counts, failures = _by_region(self.filtered, [*self.dataset.regions, *regions])
+        results = dict(self.work.remember(together, counts, self.interval, options)) if counts else {}
+        for name, each in results.items():
+            if isinstance(each, Estimate):
+                results[name] = each.mindful_of(counts[name].observation)
+        return results | failures
+
+    def _separate_estimates(
+        self, method: str, regions: Sequence[str], recent: bool
+    ) -> dict[str, Estimate | InputError]:
+        options = self.settings.options(method)
+        counts, failures = self.every_region(regions)
+        calls = [
+            (method, each, self.raw(name).last_day, self.preparation, options, recent)
+            for name, each in counts.items()
+        ]
+        results = dict(zip(counts, self.work.each(one_reading, calls), strict=True))
+        for name, each in results.items():
+            if isinstance(each, Estimate):
+                results[name] = self._with_both_readings(each, name)
+        return results | failures
+
+    def _with_both_readings(self, estimate: Estimate, region: str | None) -> Estimate:
+        suspect, options = self.counts(region).observation.suspect, self.settings.options(estimate.method)
+        return with_both_readings(estimate, self.raw(region), suspect, self.preparation, options, self.work)
 
     def latest_fit(self, region: str | None = None, seed: int = 0) -> LatestFit:
         """It runs on over any dropped days, so that whatever is projected starts after the data."""
@@ -178,10 +196,7 @@ class Study:
         fit = self.work.remember(LatestFit.of, counts, self.interval, seed)
         if self.pools(POOLED_METHOD):
             return self.borrowing().latest_fit(fit, self.raw(region))
-        if (suspect := counts.observation.suspect) is None or (other := self.if_real(region)) is None:
-            return fit
-        if_real = other.scoped(since=None).estimates("bayes", [counts.region], recent=True)[counts.region]
-        return replace(fit, estimate=with_both_readings(fit.estimate, if_real, suspect, counts.dated))
+        return replace(fit, estimate=self._with_both_readings(fit.estimate, region))
 
     def can_pool(self, method: str) -> bool:
         return method == POOLED_METHOD and len(self.dataset.regions) > 1
@@ -214,18 +229,6 @@ class Study:
             for name, each in own.items()
         }
 
-    def _all_filtered(
-        self, counts: Mapping[str, Incidence], failures: dict[str, InputError]
-    ) -> dict[str, Incidence]:
-        """Adds to the `failures` any region that is too short to filter."""
-        results = {}
-        for name, each in counts.items():
-            try:
-                results[name] = filtered(each, self.settings.filters)
-            except InputError as error:
-                failures[name] = error
-        return results
-
     def _finished(self, estimate: Estimate | InputError) -> Estimate | InputError:
         """Add what the method could not know, and cut to the first day."""
         if isinstance(estimate, InputError):
@@ -239,6 +242,19 @@ class Study:
             return estimate.since(self.settings.scope.since) if self.settings.scope.since else estimate
         except InputError as error:
             return error
+
+
+def _by_region(
+    series_of: Callable[[str], Incidence], names: Iterable[str]
+) -> tuple[dict[str, Incidence], dict[str, InputError]]:
+    """Each region's series, and why any has none."""
+    found, failures = {}, {}
+    for name in names:
+        try:
+            found[name] = series_of(name)
+        except InputError as error:
+            failures[name] = error
+    return found, failures
 
 
 ASSUMED_INTERVAL = (
