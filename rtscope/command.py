@@ -8,7 +8,10 @@ from engine.intervals.diseases import DISEASES
 from rtscope.request import Request
 from rtscope.results import Results
 
-INTERVAL_HELP = f"{', '.join(BUILTINS)}; FAMILY:MEAN,SD such as gamma:4.8,2.8; or a file of weights or pairs"
+INTERVAL_HELP = (
+    "the serial interval: FAMILY:MEAN,SD in days, such as gamma:4.8,2.8; a file of weights or pairs; a "
+    f"disease's name; or one of {', '.join(name for name in BUILTINS if name not in DISEASES)}"
+)
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,15 @@ class Command:
 
 #: Which part of the data a command takes.
 SELECTION = (
-    Flag("region", "repeatable; default: all", "NAME", repeatable=True),
-    Flag("since", "earlier data still count as infectious history", "DATE"),
-    Flag("until", "later data are never seen", "DATE"),
-    Flag("as_of", "only what had been reported by then; default: the file's last report date", "DATE"),
-    Flag("of", "cases, admissions, ward, icu, deaths, tests, positivity or wastewater", "SIGNAL"),
+    Flag("region", "the region to use, repeatable; default: all", "NAME", repeatable=True),
+    Flag("since", "the first day to show; earlier cases still infect later ones", "DATE"),
+    Flag("until", "the last day of data to use", "DATE"),
+    Flag("as_of", "use only what had been reported by this day", "DATE"),
+    Flag(
+        "of",
+        "what to analyse: cases, admissions, ward, icu, deaths, tests, positivity or wastewater",
+        "SIGNAL",
+    ),
 )
 _MARK = Flag(
     "mark",
@@ -57,7 +64,7 @@ _MARK = Flag(
 SCOPE = (*SELECTION, _MARK)
 DISEASE = Flag(
     "disease",
-    f"sets the interval, delays and hospital defaults that no other flag gives: {', '.join(DISEASES)}",
+    f"sets the serial interval, delays and hospital rates: {', '.join(DISEASES)}",
     "NAME",
 )
 INTERVAL = Flag("si", INTERVAL_HELP, "SI")

@@ -13,7 +13,7 @@ def main(words: Sequence[str] | None = None) -> int:
         from engine.core.errors import InputError
         from rtscope.cli import servers
         from rtscope.cli.output import Output, explain, tell
-        from rtscope.cli.parser import build_parser
+        from rtscope.cli.parser import HELP_ALL, build_parser
         from rtscope.commands import COMMANDS
         from rtscope.request import Request
         from services.computing.contexts import LocalWork
@@ -26,7 +26,7 @@ def main(words: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        arguments = build_parser().parse_args(words)
+        arguments = build_parser(list_all=HELP_ALL in words).parse_args(words)
         one_thread_algebra()
         if command := COMMANDS.get(arguments.command):
             request = Request.of(command.name, vars(arguments), LocalWork(spread=True))
