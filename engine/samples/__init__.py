@@ -17,8 +17,12 @@ class Sample:
 
 SIMULATED_CREDIT = "Simulated by rtscope. These are not real cases."
 
+#: What an address means that has parameters, but names no data.
 DEFAULT_SAMPLE = "flu-1918"
+#: The sample on which every page has something to say. The bare address opens it.
+EXAMPLE = "example"
 SAMPLES = {
+    EXAMPLE: Sample("Simulated example", SIMULATED_CREDIT, "french", simulated=True),
     "sars-2003": Sample("SARS, Hong Kong 2003", "Cori et al. (2009), PLoS Comput Biol 5: e1000471", "sars"),
     "flu-1918": Sample(
         "Influenza, Baltimore 1918", "Frost and Sydenstricker (1919), Public Health Rep 34: 491", "flu"

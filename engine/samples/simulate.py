@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.intervals.builtin import named_interval
-from engine.samples.surveillance import every_signal, late_reports
+from engine.samples.surveillance import every_signal, example, late_reports
 from engine.simulation.aggregation_study import TwoVariants, variant_outbreak
 from engine.simulation.renewal import Reporting, report, simulate_renewal
 
@@ -60,10 +60,11 @@ def main() -> None:
     pd.DataFrame(columns).to_csv(folder / "simulated-variants.csv", index=False)
 
     late_reports().to_csv(folder / "simulated-late.csv", index=False)
-    (folder / "simulated-everything").mkdir(exist_ok=True)
     populations = {name: population for name, (population, _, _) in REGIONS.items()}
-    for name, table in every_signal(populations).items():
-        table.to_csv(folder / "simulated-everything" / f"{name}.csv", index=False)
+    for sample, simulate in (("simulated-everything", every_signal), ("example", example)):
+        (folder / sample).mkdir(exist_ok=True)
+        for name, table in simulate(populations).items():
+            table.to_csv(folder / sample / f"{name}.csv", index=False)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,22 @@ _COURSES = {
     "River Valley": (70, (1.2, 1.2, 0.85, 0.8, 1.05, 1.25, 1.3)),
     "South": (50, (1.05, 1.2, 1.2, 1.0, 0.88, 0.85, 0.85)),
 }
+#: In the example: infections a day per million people at the start, and the old variant's last two R.
+_EXAMPLE_REGIONS = {
+    "Capital": (90, (0.86, 0.88)),
+    "Coast": (80, (0.82, 0.84)),
+    "Highlands": (110, (0.76, 0.68)),
+    "Islands": (400, (0.74, 0.66)),
+    "Lakes": (100, (0.7, 0.54)),
+    "Plains": (90, (0.7, 0.56)),
+    "River Valley": (80, (0.86, 0.94)),
+    "South": (70, (0.72, 0.84)),
+}
+_ADVANTAGE, _VARIANT_ARRIVES = 1.5, 63
+#: The new variant's arrivals on each day of its first week, as a share of the first day's infections.
+_VARIANT_SEEDS = 0.03
+#: The share of infections that is sequenced.
+_SEQUENCED = 0.04
 
 
 def late_reports() -> pd.DataFrame:
@@ -38,33 +54,72 @@ def late_reports() -> pd.DataFrame:
 
 
 def every_signal(populations: dict[str, int]) -> dict[str, pd.DataFrame]:
-    """Cases with a column for each delay of their reports, and a second table of the other signals."""
-    rng, cases, others = np.random.default_rng(2026), [], []
+    """Two tables by name, for regions with these `populations`: late cases, and the other signals."""
+    rng, tables = np.random.default_rng(2026), []
     for region, people in populations.items():
         rate, course = _COURSES[region]
-        infections = _infections(rate * people / 1e6, course, rng)
-        labels = {"date": DATES, "region": region}
-        effort = _WEEKDAYS * rng.lognormal(0, 0.04, DAYS)
-        found = rng.poisson(0.4 * _after_onset(infections, "gamma:3,2") * effort**0.8)
-        cells = _by_delay(found, np.full(DAYS, 2.2), rng)
-        delays = {f"delay_{delay}": pd.array(each, "Int64") for delay, each in enumerate(cells.T)}
-        cases.append(pd.DataFrame({**labels, "population": people, **delays}))
-        admitted = rng.poisson(0.03 * _after_onset(infections, "gamma:6,4", _LEAD_IN))
-        shed = 4e7 * _after_onset(infections, "gamma:0.5,1") / people * rng.lognormal(0, 0.2, DAYS)
-        signals = {
-            "tests": (0.002 * people * effort).astype(int),
-            "admissions": admitted[_LEAD_IN:],
-            "ward": _occupied(admitted, 8, rng),
-            "icu": _occupied(rng.binomial(admitted, 0.15), 12, rng),
-            "deaths": rng.poisson(0.005 * _after_onset(infections, "lognormal:20.2,11.6")),
-            "wastewater": np.where(DATES.day_of_week.isin([0, 2, 4]), shed.round(), np.nan),
-        }
-        others.append(pd.DataFrame({**labels, **signals}).astype({"wastewater": "Int64"}))
-    return {"cases": pd.concat(cases), "other-signals": pd.concat(others)}
+        tables.append(_surveillance(region, people, _infections(rate * people / 1e6, course, rng), rng))
+    cases, others = map(pd.concat, zip(*tables, strict=True))
+    return {"cases": cases, "other-signals": others}
+
+
+def example(populations: dict[str, int]) -> dict[str, pd.DataFrame]:
+    """As `every_signal`, with sequencing. A first wave has ebbed, and a new variant brings a second."""
+    rng, tables = np.random.default_rng(2027), []
+    for region, people in populations.items():
+        rate, late_r = _EXAMPLE_REGIONS[region]
+        old_r = _daily_r((1.25, 1.2, 0.88, 0.82, 0.84, *late_r))
+        arrivals = np.zeros((2, _LEAD_IN + DAYS))
+        arrivals[1, _LEAD_IN + _VARIANT_ARRIVES :][:7] = _VARIANT_SEEDS * rate * people / 1e6
+        by_variant = simulate_renewal(
+            np.array([old_r, _ADVANTAGE * old_r]),
+            named_interval("french").lags,
+            np.array([rate * people / 1e6, 0]),
+            rng,
+            arrivals=arrivals,
+        ).infections
+        cases, others = _surveillance(region, people, by_variant.sum(axis=0), rng)
+        old, new = (_after_onset(each, "gamma:3,2") for each in by_variant)
+        others["sequenced"] = rng.poisson(_SEQUENCED * (old + new))
+        found = rng.binomial(others["sequenced"], new / (old + new))
+        others["Variant X share"] = (found / others["sequenced"].clip(lower=1)).round(4)
+        tables.append((cases, others))
+    cases, others = map(pd.concat, zip(*tables, strict=True))
+    return {"cases": cases, "signals-and-variants": others}
+
+
+def _surveillance(
+    region: str, people: int, infections: Floats, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One region's cases, with a column for each delay of their reports, and its other signals."""
+    labels = {"date": DATES, "region": region}
+    effort = _WEEKDAYS * rng.lognormal(0, 0.04, DAYS)
+    found = rng.poisson(0.4 * _after_onset(infections, "gamma:3,2") * effort**0.8)
+    cells = _by_delay(found, np.full(DAYS, 2.2), rng)
+    delays = {f"delay_{delay}": pd.array(each, "Int64") for delay, each in enumerate(cells.T)}
+    admitted = rng.poisson(0.03 * _after_onset(infections, "gamma:6,4", _LEAD_IN))
+    shed = 4e7 * _after_onset(infections, "gamma:0.5,1") / people * rng.lognormal(0, 0.2, DAYS)
+    signals = {
+        "tests": (0.002 * people * effort).astype(int),
+        "admissions": admitted[_LEAD_IN:],
+        "ward": _occupied(admitted, 8, rng),
+        "icu": _occupied(rng.binomial(admitted, 0.15), 12, rng),
+        "deaths": rng.poisson(0.005 * _after_onset(infections, "lognormal:20.2,11.6")),
+        "wastewater": np.where(DATES.day_of_week.isin([0, 2, 4]), shed.round(), np.nan),
+    }
+    return (
+        pd.DataFrame({**labels, "population": people, **delays}),
+        pd.DataFrame({**labels, **signals}).astype({"wastewater": "Int64"}),
+    )
+
+
+def _daily_r(course: tuple[float, ...]) -> Floats:
+    """Steady before the first day, and then through the `course`'s evenly spaced values."""
+    return np.append(np.ones(_LEAD_IN), np.interp(np.linspace(0, 6, DAYS), np.arange(7), course))
 
 
 def _infections(first: float, course: tuple[float, ...], rng: np.random.Generator) -> Floats:
-    r = np.append(np.ones(_LEAD_IN), np.interp(np.linspace(0, 6, DAYS), np.arange(7), course))
+    r = _daily_r(course)
     return simulate_renewal(r[None], named_interval("french").lags, np.array([first]), rng).infections[0]
 
 
