@@ -1,14 +1,19 @@
-"""Accuracy: `make accuracy`, or `make accuracy ARGS=known_r` for one part."""
+"""Accuracy: `make accuracy`, or `make accuracy ARGS=fresh_outbreaks` for one part.
 
+The simulated parts need nothing but this project. A part whose files are missing is skipped and named.
+"""
+
+import argparse
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import calibration, late_reports, second_look, simulated
-from benchmarks.common import SHARED, print_table, public_data, public_file
+from benchmarks import calibration, disturbed, late_reports, second_look, simulated
+from benchmarks.common import SHARED, WHERE_FILES_GO, MissingFiles, print_table, public_data, require
 from benchmarks.mcmc import laplace_against_mcmc
 from engine import Estimate, Filters, apply_filters
 from engine.estimators.bayes import BayesOptions
@@ -17,6 +22,7 @@ from services.computing.cores import on_all_cores, one_thread_algebra
 from tests.support import COVID
 
 SCORERS = SHARED / "benchmarks"
+_COUNTRY_FILES = ("jhu-confirmed-global.csv", "jhu-confirmed-saved-by-excel.csv", "who-global.csv")
 
 
 def _rtscope(output: Path, *words: object) -> Path:
@@ -28,7 +34,6 @@ def _rtscope(output: Path, *words: object) -> Path:
 
 
 def _score(script: str, *words: object) -> None:
-    public_file("jhu-confirmed-global.csv")
     subprocess.run([sys.executable, SCORERS / script, *words], check=True)
 
 
@@ -90,7 +95,7 @@ def beds() -> None:
 
 def every_country() -> None:
     rows = []
-    for name in ("jhu-confirmed-global.csv", "jhu-confirmed-saved-by-excel.csv", "who-global.csv"):
+    for name in _COUNTRY_FILES:
         calls = [
             ("bayes", apply_filters(each, Filters()), COVID, BayesOptions())
             for each in public_data(name).regions.values()
@@ -140,30 +145,55 @@ def hindsight() -> None:
     )
 
 
-PARTS = (
-    known_r,
-    forecasts,
-    nowcasts,
-    stress,
-    glitches,
-    sharpness,
-    calibration.from_the_model,
-    calibration.other_shapes,
-    calibration.chance_of_growth,
-    hubs,
-    beds,
-    second_look.alarms,
-    late_reports.holidays,
-    simulated.fresh_outbreaks,
-    simulated.regions,
-    simulated.variants,
-    every_country,
-    hindsight,
-    laplace_against_mcmc,
-)
+_JHU, _HUBS, _TRIANGLES = "data/jhu-confirmed-global.csv", "benchmarks/hubs", "benchmarks/nowcast"
+#: Each part, with the files and folders of real data or of others' scorers that it needs.
+PARTS: dict[Callable[[], None], tuple[str, ...]] = {
+    simulated.fresh_outbreaks: (),
+    disturbed.broken_assumptions: (),
+    disturbed.spoilt_reports: (),
+    calibration.from_the_model: (),
+    calibration.other_shapes: (),
+    simulated.regions: (),
+    simulated.variants: (),
+    laplace_against_mcmc: (),
+    known_r: ("benchmarks/score_r.py", "benchmarks/known-r"),
+    stress: ("benchmarks/score_stress.py",),
+    glitches: ("benchmarks/score_glitches.py",),
+    forecasts: ("benchmarks/score_forecast.py", "benchmarks/forecast", _JHU),
+    nowcasts: ("benchmarks/score_nowcast.py", _TRIANGLES),
+    sharpness: ("benchmarks/score_sharpness.py", _HUBS),
+    hubs: ("benchmarks/score_hubs.py", _HUBS),
+    beds: ("benchmarks/score_beds.py", "data/signals/italy-regions.csv"),
+    calibration.chance_of_growth: (_HUBS, _JHU),
+    second_look.alarms: (_TRIANGLES, _JHU),
+    late_reports.holidays: (_JHU,),
+    every_country: tuple(f"data/{name}" for name in _COUNTRY_FILES),
+    hindsight: (_JHU,),
+}
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Fails only if a part that was asked for by name cannot run."""
+    parts = {part.__name__: part for part in PARTS}
+    parser = argparse.ArgumentParser("python -m benchmarks.accuracy", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default: all")
+    names = parser.parse_args(words).names
+    if unknown := [name for name in names if name not in parts]:
+        parser.error(f"There is no part {unknown[0]}. Choose from {', '.join(parts)}.")
+    one_thread_algebra()
+    skipped = []
+    for name in names or parts:
+        try:
+            require(*PARTS[parts[name]])
+        except MissingFiles as missing:
+            skipped.append((name, ", ".join(missing.names)))
+        else:
+            parts[name]()
+    if skipped:
+        print_table("Skipped, for lack of files", ("Part", "Needs"), skipped)
+        print(f"\n{WHERE_FILES_GO}")
+    return int(bool(names and skipped))
+
 
 if __name__ == "__main__":
-    one_thread_algebra()
-    for part in PARTS:
-        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            part()
+    sys.exit(main())

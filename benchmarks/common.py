@@ -1,7 +1,6 @@
 """What the benchmarks share."""
 
 import contextlib
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,15 +8,30 @@ from pathlib import Path
 import numpy as np
 
 from engine import Dataset, Incidence, read_counts
-from tests.support import ROOT
+from tests.public_files import SHARED
 
-SHARED = ROOT.parent / "shared"
+
+class MissingFiles(SystemExit):
+    """Ends a benchmark with a message, unless its caller can go on without it."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        super().__init__(f"This benchmark needs {', '.join(names)}. {WHERE_FILES_GO}")
+
+
+WHERE_FILES_GO = (
+    "Set BENCHMARK_DATA to the folder that holds them. docs/reference/benchmark-data.md gives their sources."
+)
+
+
+def require(*names: str) -> None:
+    if missing := [name for name in names if not (SHARED / name).exists()]:
+        raise MissingFiles(missing)
 
 
 def public_file(name: str) -> Path:
-    if not (path := SHARED / "data" / name).exists():
-        sys.exit(f"This benchmark needs the public file {name} in ../shared/data.")
-    return path
+    require(f"data/{name}")
+    return SHARED / "data" / name
 
 
 def public_data(name: str) -> Dataset:

@@ -1,6 +1,6 @@
 """Scenarios beside what happened: `python -m benchmarks.scenario_accuracy [--tune]`.
 
-It runs `../shared/benchmarks/score_scenarios.py` on its own seasons and lockdowns, on which the settings were
+It runs the scorer `score_scenarios.py` on its own seasons and lockdowns, on which the settings were
 chosen, and on others that played no part in that. `--tune` tries other settings on the first kind only.
 """
 
@@ -14,10 +14,11 @@ from unittest.mock import patch
 import pandas as pd
 
 import rtscope
-from benchmarks.common import SHARED, print_table, public_file
+from benchmarks.common import SHARED, print_table, public_file, require
 from engine import Phase, Plan
 from engine.scenarios import seasons
 
+require("benchmarks/score_scenarios.py")
 sys.path.insert(0, str(SHARED / "benchmarks"))
 scorer = import_module("score_scenarios")
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import ndimage
 
 from benchmarks.common import print_table
-from engine import analyse_variants, estimate_r, named_interval
+from engine import SerialInterval, analyse_variants, estimate_r, named_interval
 from engine.core.arrays import Floats
 from engine.regions.hierarchy import LEVELS, HierarchicalOptions, fit_hierarchy
 from engine.simulation.aggregation_study import TwoVariants, variant_outbreak
@@ -16,6 +16,8 @@ from engine.variants.counts import VariantCounts
 from tests.support import COVID, daily, outbreak
 
 DAYS = 119
+#: At the start of a series, no method knows who was infectious before it.
+UNSCORED_DAYS = 21
 REGIMES = {
     "clean": (Reporting(noise=0, weekdays=False), 1000),
     "low counts": (Reporting(noise=0, weekdays=False), 25),
@@ -35,6 +37,19 @@ def courses(rng: np.random.Generator) -> list[Floats]:
     ]
 
 
+def infections_at(
+    truth: Floats, level: float, rng: np.random.Generator, interval: SerialInterval = COVID
+) -> Floats:
+    """An outbreak whose R is `truth`, and whose typical day has `level` infections."""
+    first = level / np.exp(np.log(outbreak(truth, len(truth), 1, None, interval)).mean())
+    return outbreak(truth, len(truth), max(first, 5), rng.integers(10**9), interval)
+
+
+def interval_score(lower: Floats, upper: Floats, truth: Floats) -> Floats:
+    """Of a 95% band: its width, plus 2/0.05 times the distance by which it misses."""
+    return upper - lower + 2 / 0.05 * np.abs(truth - np.clip(truth, lower, upper))
+
+
 def fresh_outbreaks() -> None:
     rng, rows = np.random.default_rng(20), []
     for _, name, (regime, (reporting, level)) in itertools.product(
@@ -42,32 +57,26 @@ def fresh_outbreaks() -> None:
     ):
         interval = named_interval(name)
         for truth in courses(rng):
-            # Scaled so that the outbreak's typical day has `level` cases.
-            first = level / np.exp(np.log(outbreak(truth, DAYS, 1, None, interval)).mean())
-            counts = report(
-                outbreak(truth, DAYS, max(first, 5), rng.integers(10**9), interval), reporting, rng
-            )
+            counts = report(infections_at(truth, level, rng, interval), reporting, rng)
             for method in ("bayes", "cori"):
-                estimate, scored = estimate_r(counts, interval, method), slice(21, None)
+                said = estimate_r(counts, interval, method)
                 # `cori` stops before an end that looks incomplete.
-                true_r = truth[: len(estimate.r)]
-                covered = (estimate.lower <= true_r) & (true_r <= estimate.upper)
-                error = np.abs(estimate.r - true_r)
-                rows.append((regime, method, error[scored].mean(), covered[scored].mean()))
-    table = pd.DataFrame(rows, columns=["regime", "method", "error", "coverage"]).pivot_table(
-        index="regime", columns="method", sort=False
-    )
-    cells = [
-        (
-            regime,
-            *(f"{row[score, method]:.3f}" for method in ("bayes", "cori") for score in ("error", "coverage")),
-        )
-        for regime, row in table.iterrows()
-    ]
+                true_r = truth[: len(said.r)]
+                scores = (
+                    np.abs(said.r - true_r),
+                    (said.lower <= true_r) & (true_r <= said.upper),
+                    interval_score(said.lower, said.upper, true_r),
+                )
+                rows.append((regime, method, *(each[UNSCORED_DAYS:].mean() for each in scores)))
+    names = ["error", "coverage", "interval score"]
+    table = pd.DataFrame(rows, columns=["regime", "method", *names])
+    both = pd.concat([table, table.assign(regime="all")])
+    means = both.pivot_table(index="regime", columns="method", sort=False)
+    columns = [(score, method) for method in ("bayes", "cori") for score in names]
     print_table(
         "180 fresh simulated outbreaks",
-        ("Reporting", "`bayes` error", "coverage", "`cori` error", "coverage"),
-        cells,
+        ("Reporting", *(f"`{method}` {score}" for score, method in columns)),
+        [(regime, *(f"{row[each]:.3f}" for each in columns)) for regime, row in means.iterrows()],
     )
 
 

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import SHARED, public_data
+from benchmarks.common import SHARED, public_data, require
 from benchmarks.reproduce.comparison import Comparison
 from engine import Dataset, Incidence, estimate_r, named_interval
 from engine.core.arrays import weekday_of
@@ -50,6 +50,7 @@ def paper() -> Iterator[Comparison]:
 
 
 def slides() -> Iterator[Comparison]:
+    require("papers/slides-germany.csv")
     table, counts = (
         pd.read_csv(SHARED / "papers" / "slides-germany.csv"),
         series("Germany", date(2020, 12, 8)),

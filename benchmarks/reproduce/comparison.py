@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from benchmarks.common import print_table
+from benchmarks.common import MissingFiles, print_table
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,11 @@ def report(tables: Tables, every_row: bool = False) -> int:
     """Print how many figures of each table agree, and the rows that do not. Gives the exit status."""
     complaints = []
     for title, compute in tables.items():
-        figures = list(compute())
+        try:
+            figures = list(compute())
+        except MissingFiles as missing:
+            print(f"\n### {title}: skipped. {missing}", flush=True)
+            continue
         summary = f"{title}: {sum(each.agrees for each in figures)} of {len(figures)} agree"
         if shown := [each.row() for each in figures if every_row or not each.agrees]:
             print_table(summary, ("Figure", "Published", "Ours", "Agrees"), shown)
