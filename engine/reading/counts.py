@@ -24,7 +24,7 @@ from engine.reading.tables.table import Table
 class Reading:
     """How far reading got. A `Dataset` and the choices never hold a cell but for dates, places and counts.
 
-    An error's message may quote one. For the rows themselves, see `glimpse`.
+    An error's message may quote one. For the rows themselves, see `preview`.
     """
 
     outcome: Dataset | InputError

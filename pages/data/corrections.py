@@ -13,7 +13,6 @@ from engine.core.signals import CASES, SIGNALS
 from engine.reading.columns.row_filter import conditions
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from pages.machinery.visit import PageVisit
-from services.reading.previews import glimpse_of
 
 _SIGNAL_COLUMNS = (*(f"{signal}_column" for signal in SIGNALS if signal != CASES), "flow_column")
 #: After a change to one of these, the chosen region may be gone.
@@ -89,7 +88,7 @@ def _value_chips(visit: PageVisit) -> list[Component]:
             [hint(name), html.Div([chip(name, *each) for each in values.items()], className="chips")],
             className="filter-column",
         )
-        for name, values in glimpse_of(visit).values.items()
+        for name, values in visit.preview.values.items()
     ]
 
 

@@ -16,7 +16,6 @@ from engine.reading.common.findings import counted
 from engine.reading.common.options import ReadOptions
 from engine.results.verdict import day_name
 from pages.machinery.visit import PageVisit
-from services.reading.previews import glimpse_of
 from services.uploads.sent_file import SentFile
 
 _ROLES = {f"{name}_column": each.label.lower() for name, each in SIGNALS.items() if name != CASES} | {
@@ -48,7 +47,7 @@ def what_is_kept(visit: PageVisit) -> str:
 def question(visit: PageVisit, error: InputError) -> Iterator[Block]:
     """With a chart for each choice, where the file can be read in that way."""
     message = Message.of(error)
-    candidates = (visit.attempt(lambda: glimpse_of(visit).candidates) or {}) if error.setting else {}
+    candidates = (visit.attempt(lambda: visit.preview.candidates) or {}) if error.setting else {}
     actions = dict(zip(error.choices, message.actions, strict=False))
     yield Message(
         message.text,
@@ -80,7 +79,7 @@ def _candidate(action: Action, series: Incidence) -> Component:
 
 
 def preview(visit: PageVisit) -> Iterator[Block]:
-    rows = visit.attempt(lambda: glimpse_of(visit).rows)
+    rows = visit.attempt(lambda: visit.preview.rows)
     if not rows:
         return
     reading = visit.examined

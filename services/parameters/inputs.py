@@ -13,12 +13,19 @@ from engine.reading.common.options import ReadOptions
 from engine.reading.counts import Reading
 from engine.reading.delays import read_delay
 from engine.reading.intervals import IntervalFile
+from engine.reading.preview import Preview
 from engine.samples import DEFAULT_SAMPLE, SAMPLES, sample_bytes
 from engine.study.marking import resolved
 from engine.study.settings import StudySettings
 from engine.study.study import Study, chosen_interval
 from engine.variants.counts import VariantCounts
-from services.reading.readings import counts_reading, examined_reading, interval_reading, variants_reading
+from services.reading.readings import (
+    counts_reading,
+    examined_reading,
+    interval_reading,
+    preview_of,
+    variants_reading,
+)
 from services.uploads.stored_file import StoredFile
 
 #: The parameters that take a delay's name or its file.
@@ -51,6 +58,11 @@ class Inputs:
     def examined(self) -> Reading:
         """With all that quotes the file's rows, for as long as those are at hand."""
         return examined_reading(self.file, ReadOptions.from_text(self.parameters, "read."), self.work)
+
+    @cached_property
+    def preview(self) -> Preview:
+        """The file's first rows, for as long as those are at hand."""
+        return preview_of(self.file, ReadOptions.from_text(self.parameters, "read."), self.work)
 
     def variant_counts(self, region: str | None) -> VariantCounts | InputError:
         return variants_reading(self.file, self.settings.reading, region, self.work)

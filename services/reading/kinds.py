@@ -8,15 +8,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
+from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.reading.common.findings import listed, quoted
 from engine.reading.common.options import ReadOptions
 from engine.reading.counts import Reading, examine
-from engine.reading.intervals import IntervalFile, IntervalFileOptions, examine_interval
+from engine.reading.intervals import WATCHED, IntervalFile, IntervalFileOptions, examine_interval
 from engine.reading.variants import read_variants
 from engine.variants.counts import VariantCounts
-from services.reading.interval_tables import interval_as_table
 from services.uploads import tallies
 from services.uploads.stored_file import StoredFile
 from services.uploads.tallies import Entry
@@ -161,6 +163,27 @@ class Interval(Wanted[IntervalFile]):
         reading = examine_interval(entry["table"].encode(), file.name, options)
         notes = (*map(str, entry["notes"]), *reading.interval.notes)
         return replace(reading, interval=replace(reading.interval, notes=notes))
+
+
+def interval_as_table(reading: IntervalFile) -> bytes:
+    """A CSV that reads as the same weights or pairs. Each pair counts its days from its own first onset."""
+    if reading.pairs is None:
+        return weights_as_table(reading.interval.weights, reading.interval.first_day)
+    onsets = reading.pairs.onsets - reading.pairs.onsets[:, :1]
+    header = "EL,ER,SL,SR"
+    if (watched := reading.pairs.watched) is not None:
+        header, onsets = f"{header},{WATCHED}", np.column_stack([onsets, watched])
+    # Sorted, so that not even the order of the rows leads back to a person.
+    return _csv(header, onsets[np.lexsort(onsets.T)])
+
+
+def weights_as_table(weights: Floats, first_day: int = 0) -> bytes:
+    return _csv("day,probability", np.column_stack([first_day + np.arange(len(weights)), weights]))
+
+
+def _csv(header: str, rows: Floats) -> bytes:
+    lines = (",".join(np.format_float_positional(value, trim="-") for value in row) for row in rows)
+    return "\n".join([header, *lines, ""]).encode()
 
 
 def _credited(reading: Reading, file: StoredFile) -> Reading:

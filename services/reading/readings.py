@@ -16,6 +16,7 @@ from engine.reading.common.options import ReadOptions
 from engine.reading.counts import Reading
 from engine.reading.files.containers import is_packed
 from engine.reading.intervals import IntervalFile, IntervalFileOptions
+from engine.reading.preview import Preview, preview
 from engine.variants.counts import VariantCounts
 from services.computing.contexts import CachedWork
 from services.computing.fingerprint import fingerprint
@@ -48,6 +49,19 @@ def examined_reading(file: StoredFile, options: ReadOptions, work: Work) -> Read
         return _from_rows(Counts(options), file, work)
     except InputError as error:
         return Reading(error, {})
+
+
+def preview_of(file: StoredFile, options: ReadOptions, work: Work) -> Preview:
+    """The first rows of `file` as `options` read them. It is empty once the rows are gone."""
+    outcome = examined_reading(file, options, work).outcome
+    look = partial(_preview, options, outcome if isinstance(outcome, InputError) else None)
+    seen = while_held(fingerprint(preview, file, options), look, file, work)
+    return Preview() if isinstance(seen, InputError) else seen
+
+
+def _preview(options: ReadOptions, question: InputError | None, file: StoredFile) -> Preview:
+    content = file.read()
+    return Preview() if is_tallies(content) else preview(content, file.name, options, question)
 
 
 def variants_reading(

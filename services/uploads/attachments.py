@@ -8,7 +8,7 @@ from engine.forecasting.hub.config import checked_hub
 from engine.maps import geojson
 from engine.reading.common.limits import MAX_BYTES
 from engine.reading.delays import read_delay
-from services.reading.interval_tables import weights_as_table
+from services.reading.kinds import weights_as_table
 from services.uploads.stored_file import StoredFile
 from services.uploads.tallies import is_tallies
 

@@ -7,7 +7,7 @@ import pytest
 from engine import InputError
 from engine.reading import intervals
 from engine.reading.intervals import IntervalFileOptions, examine_interval
-from services.reading.interval_tables import interval_as_table
+from services.reading.kinds import interval_as_table
 
 
 @pytest.fixture(autouse=True)

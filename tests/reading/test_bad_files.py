@@ -14,8 +14,8 @@ from engine.reading.common import limits
 from engine.reading.common.options import SHAPES, ReadOptions
 from engine.reading.counts import read_counts
 from engine.reading.files import far_cells
-from engine.reading.glimpse import glimpse
 from engine.reading.intervals import read_interval
+from engine.reading.preview import preview
 from engine.reading.variants import read_variants
 from engine.samples.templates import TEMPLATES
 from tests.reading.made_up import zipped
@@ -74,7 +74,7 @@ def read_every_way(data, options=None):
     options = options or ReadOptions()
     for read in (
         lambda: read_counts(data, options=options),
-        lambda: glimpse(data, "", options),
+        lambda: preview(data, "", options),
         lambda: read_variants(data, options),
         lambda: read_interval(data),
     ):

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from engine.reading.common.options import ReadOptions
-from engine.reading.glimpse import glimpse
+from engine.reading.preview import preview
 from tests.reading.made_up import (
     ADMISSIONS,
     CASES,
@@ -70,7 +70,7 @@ def test_the_count_column_is_clear_beside(beside):
 def test_close_columns_ask_and_each_is_drawn():
     data = table({"date": DAYS, "flu_cases": CASES, "rsv_cases": ADMISSIONS, "tests": 20 * CASES})
     question = refusal(data)
-    drawn = glimpse(data, "", ReadOptions(), question).candidates
+    drawn = preview(data, "", ReadOptions(), question).candidates
     assert {name: each.cases.sum() for name, each in drawn.items()} == {
         "flu_cases": CASES.sum(),
         "rsv_cases": ADMISSIONS.sum(),

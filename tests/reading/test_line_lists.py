@@ -8,7 +8,7 @@ import pytest
 
 from engine.reading.common.options import ReadOptions
 from engine.reading.counts import examine
-from engine.reading.glimpse import glimpse
+from engine.reading.preview import preview
 from tests.reading.made_up import DAYS, notes, only, read, refusal, rows, totals
 
 PER_DAY = [1, 3, 0, 4, 2, 5, 3, 1, 6, 5]
@@ -138,7 +138,7 @@ class TestRowFilter:
         assert refusal(self.DATA, where=where).setting == "where"
 
     def test_only_shared_values_are_offered(self):
-        assert glimpse(self.DATA, "", ReadOptions()).values == {
+        assert preview(self.DATA, "", ReadOptions()).values == {
             "class": {"Confirmed": 20, "probable": 10},
             "region": {"N": 15, "S": 15},
         }

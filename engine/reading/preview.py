@@ -25,7 +25,7 @@ _DRAWN = ("column", "values", "reports", "shape", "date_order", "decimal", "repe
 
 
 @dataclass(frozen=True, eq=False)
-class Glimpse:
+class Preview:
     #: The first rows and columns of the file, or of the first of several, under their names.
     rows: tuple[tuple[str, ...], ...] = ()
     #: For the row filter: each column that has few values, and how many rows have each.
@@ -34,15 +34,15 @@ class Glimpse:
     candidates: Mapping[str, Incidence] = field(default_factory=dict)
 
 
-def glimpse(data: bytes, name: str, options: ReadOptions, question: InputError | None = None) -> Glimpse:
+def preview(data: bytes, name: str, options: ReadOptions, question: InputError | None = None) -> Preview:
     """`question` is the error that `examine` gave for these options."""
     if is_tallied(data):
-        return Glimpse()
+        return Preview()
     try:
         members, findings = unpack(data, name), Findings()
         table = read_table(members[0].data, options, findings)
     except InputError:
-        return Glimpse()
+        return Preview()
 
     def read(tried: ReadOptions) -> Dataset:
         if len(members) > 1:
@@ -64,7 +64,7 @@ def glimpse(data: bytes, name: str, options: ReadOptions, question: InputError |
                 candidates[choice] = max(dataset.regions.values(), key=lambda each: np.nansum(each.cases))
     rows = [table.names, *table.texts[table.codes[:_ROWS, :_COLUMNS]]]
     shown = tuple(tuple(cell[:_CELL_LENGTH] for cell in row[:_COLUMNS]) for row in rows)
-    return Glimpse(shown, _filter_values(table), candidates)
+    return Preview(shown, _filter_values(table), candidates)
 
 
 def _filter_values(table: Table) -> dict[str, dict[str, int]]:
