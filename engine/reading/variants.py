@@ -9,6 +9,8 @@ import numpy as np
 from engine.core.arrays import Bools, Floats
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
+from engine.core.signals import CASES, SIGNALS
+from engine.reading.cells.signal_names import signal_named
 from engine.reading.cells.vocabulary import is_known, meanings, names_variants, words
 from engine.reading.columns.dating import time_columns
 from engine.reading.columns.labels import WHOLE
@@ -17,6 +19,7 @@ from engine.reading.columns.people import lists_cases
 from engine.reading.columns.roles import Roles, measure_columns
 from engine.reading.common.findings import Findings, listed, quoted
 from engine.reading.common.options import ReadOptions
+from engine.reading.files.containers import unpack
 from engine.reading.series.old_tallies import is_tallied, read_tally, tallied_columns
 from engine.reading.series.records import to_records
 from engine.reading.series.signals import to_dataset
@@ -42,9 +45,21 @@ _UNRELATED = re.compile(r"\b(test[se]?[sd]?|hosp\w*|icu|admissions?|vacc\w*)\b")
 def read_variants(
     data: bytes, options: ReadOptions | None = None, region: str | None = None
 ) -> VariantCounts:
-    options, findings = options or ReadOptions(), Findings()
+    """The variants of one `region` in a file's bytes. Of several files, the first that has any is read."""
+    options = options or ReadOptions()
     if is_tallied(data):
-        return _from_tallies(data, options, region, findings)
+        return _from_tallies(data, options, region, Findings())
+    faults = []
+    for member in unpack(data, ""):
+        try:
+            return _from_file(member.data, options, region)
+        except InputError as error:
+            faults.append(error)
+    raise faults[0]
+
+
+def _from_file(data: bytes, options: ReadOptions, region: str | None) -> VariantCounts:
+    findings = Findings()
     table = read_table(data, options, findings)
     time = time_columns(table, options)
     free = [column for column in range(len(table.names)) if column not in time]
@@ -84,7 +99,8 @@ def _counted_columns(table: Table, columns: list[int], options: ReadOptions) -> 
     measures = [
         column
         for column in measure_columns(table, columns)
-        if not table.meanings(column) & {"deaths", "recovered"}
+        if not table.meanings(column) & {"deaths", "recovered", "population"}
+        and signal_named(table.names[column]) not in SIGNALS.keys() - {CASES}
         and not _UNRELATED.search(words(table.names[column]))
     ]
     running = [column for column in measures if "cumulative" in table.meanings(column)]
