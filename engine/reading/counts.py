@@ -1,10 +1,12 @@
 """A file of counts to a `Dataset`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from engine.core.doubts import Doubt
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset
+from engine.reading.account import Account, account_of
 from engine.reading.columns.roles import assign_roles
 from engine.reading.columns.row_filter import conditions, filtered_columns
 from engine.reading.columns.telling import tell_roles
@@ -19,6 +21,8 @@ from engine.reading.several.joining import Part, join
 from engine.reading.tables.opening import read_table
 from engine.reading.tables.table import Table
 
+_LAYOUT = ("shape", "date_order", "weeks", "reports")
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -31,6 +35,18 @@ class Reading:
     #: The value taken for each `ReadOptions` field that applied.
     choices: Mapping[str, str]
     columns: tuple[str, ...] = ()
+    account: Account = field(default_factory=Account)
+    doubts: tuple[Doubt, ...] = ()
+
+    def resolved(self, given: ReadOptions) -> ReadOptions:
+        """The options that read next week's file in the same way. `given` are those of this reading.
+
+        What each file shows for itself, such as its encoding, is left open.
+        """
+        kept = {name: value for name, value in self.choices.items() if "column" in name or name in _LAYOUT}
+        for doubt in self.doubts:
+            kept |= doubt.choices[0].settings
+        return ReadOptions.from_text(given.to_text() | kept)
 
     @property
     def dataset(self) -> Dataset:
@@ -61,7 +77,13 @@ def examine(data: bytes, name: str, options: ReadOptions) -> Reading:
             outcome = _from_several(members, name, options, findings)
     except InputError as error:
         outcome = error
-    return Reading(outcome, findings.choices, tuple(dict.fromkeys(findings.columns)))
+    return Reading(
+        outcome=outcome,
+        choices=findings.choices,
+        columns=tuple(dict.fromkeys(findings.columns)),
+        account=account_of(findings, outcome if isinstance(outcome, Dataset) else None),
+        doubts=tuple(findings.doubts),
+    )
 
 
 def dataset_of(table: Table, name: str, options: ReadOptions, findings: Findings) -> Dataset:
@@ -100,7 +122,7 @@ def _from_several(members: list[Member], name: str, options: ReadOptions, findin
         raise faults[0]
     if faults:
         findings.note(f"The archive has {counted(len(faults), 'more file')} that gave no counts.")
-    for setting, column in _named_columns(options).items():
+    for setting, column in options.named_columns().items():
         if not any(part.table.has(column) for part in parts):
             parts[0].table.find(column, setting)
     if options.where and not any(options_for(part.table, options).where for part in parts):
@@ -110,15 +132,7 @@ def _from_several(members: list[Member], name: str, options: ReadOptions, findin
 
 def options_for(table: Table, options: ReadOptions) -> ReadOptions:
     """One of several files is only bound by the options that name its own columns."""
-    foreign = [setting for setting, column in _named_columns(options).items() if not table.has(column)]
+    foreign = [setting for setting, column in options.named_columns().items() if not table.has(column)]
     if not all(table.has(name) for name, _, _ in conditions(options.where)):
         foreign.append("where")
     return replace(options, **dict.fromkeys(foreign))
-
-
-def _named_columns(options: ReadOptions) -> dict[str, str]:
-    return {
-        name: value
-        for name, value in options.to_text().items()
-        if name.endswith("column") and value != NO_COLUMN
-    }

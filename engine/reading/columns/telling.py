@@ -53,5 +53,9 @@ def tell_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findi
             findings.note(
                 f"{listed(map(name, places), 3)} could point to single people, and gave no regions."
             )
+    findings.rows = len(table.rows)
+    for setting, names in findings.choices.items():
+        if "column" in setting and table.has(names):
+            findings.roles |= {table.names[each]: setting for each in table.find_all(names, setting)}
     if roles.report is not None:
         findings.note(f"The dates of report are the column {quoted(name(roles.report))}.")

@@ -1,7 +1,10 @@
 """What the reader decided, gathered as it goes."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+
+from engine.core.doubts import Choice, Doubt
 
 
 @dataclass
@@ -13,6 +16,25 @@ class Findings:
     columns: list[str] = field(default_factory=list)
     #: The notes that only say which column is which.
     naming: set[str] = field(default_factory=set)
+    doubts: list[Doubt] = field(default_factory=list)
+    #: By a column's name: the option that would name it, or why it is not used.
+    roles: dict[str, str] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+    #: The rows under the header, and how many were left out for each reason.
+    rows: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+
+    def doubt(self, message: str, choices: Mapping[str, Mapping[str, str]]) -> None:
+        """`choices` has each reading's label and settings, the one that was taken first."""
+        if all(each.message != message for each in self.doubts):
+            self.doubts.append(Doubt(message, tuple(Choice(*each) for each in choices.items())))
+
+    def leave_out(self, rows: int, reason: str, note: str = "") -> None:
+        """Account for that many `rows`, if there are any, and say so in `note`."""
+        if rows:
+            self.left_out[reason] += int(rows)
+            if note:
+                self.note(note)
 
     def name(self, sentence: str) -> None:
         self.naming.add(sentence)

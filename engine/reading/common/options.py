@@ -10,6 +10,11 @@ from engine.core.options import Options, setting
 NO_COLUMN = "none"
 
 ALL_SHEETS = "all"
+#: Between the names in an option that takes several columns.
+AND = " + "
+#: As the date column: each file's name holds the date of its rows.
+FILE_NAME = "file"
+_LONGEST_NAMES = 4000
 
 SHAPES = {
     "long": "A row per date and region",
@@ -22,6 +27,10 @@ PERIODS = {"day": "Daily", "week": "Weekly", "month": "Monthly", "irregular": "S
 DATE_ORDERS = {"dmy": "Day first (31/12/20)", "mdy": "Month first (12/31/20)", "ymd": "Year first (20/12/31)"}
 
 
+def _columns(label: str, help: str) -> Any:
+    return setting(None, label, help, high=_LONGEST_NAMES)
+
+
 def _signal_column(label: str, what: str) -> Any:
     return setting(None, f"{label} column", f"{what}, or “none”.", advanced=True)
 
@@ -31,9 +40,13 @@ class ReadOptions(Options):
     """`None` leaves the choice to the reader."""
 
     shape: str | None = setting(None, "Layout", "How the table is arranged.", choices=SHAPES)
-    column: str | None = setting(None, "Count column", "The column that holds the cases.")
-    date_column: str | None = setting(None, "Date column", "The column that dates each row, or “none”.")
-    region_column: str | None = setting(None, "Region column", "The column that names regions, or “none”.")
+    column: str | None = _columns("Count column", "The column of cases, or a sum such as “men + women”.")
+    date_column: str | None = _columns(
+        "Date column", "A column of dates, parts such as “year + week”, “file” for file names, or “none”."
+    )
+    region_column: str | None = _columns(
+        "Region column", "The column that names regions, a pair such as “state + county”, or “none”."
+    )
     values: str | None = setting(
         None,
         "Counts are",
@@ -130,6 +143,44 @@ class ReadOptions(Options):
     positivity_column: str | None = _signal_column("Positivity", "The share of tests that are positive")
     wastewater_column: str | None = _signal_column("Wastewater", "Concentration or load in wastewater")
     flow_column: str | None = _signal_column("Flow", "The flow that multiplies a concentration")
+    ignore_columns: str | None = _columns(
+        "Ignored columns", "As “age + sex”. Rows that differ only in these columns are added up."
+    )
+    totals: str | None = setting(
+        None,
+        "Rows of totals",
+        "The labels of rows to leave out, as “Total|All ages”, or “none”.",
+        advanced=True,
+    )
+    hidden_code: str | None = setting(
+        None,
+        "Code for a hidden count",
+        "What stands for a small count, as “-99|*”, or “none”.",
+        advanced=True,
+    )
+    hidden_below: int | None = setting(
+        None, "Hidden counts are below", "The smallest count that is shown.", low=2, high=1000, advanced=True
+    )
+    scale: str | None = setting(
+        None,
+        "Scale",
+        "Logarithms are turned back into the values.",
+        choices={"linear": "Plain values", "log10": "Logarithms to base 10", "ln": "Natural logarithms"},
+        advanced=True,
+    )
+    season_start: int | None = setting(
+        None,
+        "A season starts in",
+        "Its first week or month, for a season such as 2023/24.",
+        low=1,
+        high=53,
+        advanced=True,
+    )
+
+    def named_columns(self) -> dict[str, str]:
+        """The options that name columns, with their values."""
+        given = self.to_text()
+        return {name: value for name, value in given.items() if "column" in name and value != NO_COLUMN}
 
     @property
     def names_level(self) -> bool:

@@ -1,5 +1,6 @@
 """A grid with its header found: named columns over rows of data."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.reading.cells.kinds import column_kinds
 from engine.reading.cells.numbers import is_missing, parse_numbers, rough_numbers
 from engine.reading.cells.vocabulary import meanings, words
 from engine.reading.common.findings import Findings, listed, quoted
+from engine.reading.common.options import AND, NO_COLUMN
 from engine.reading.files.grid import Texts
 
 
@@ -67,8 +69,26 @@ class Table:
             self.names[:40],
         )
 
-    def has(self, name: str) -> bool:
-        return words(name) in map(words, self.names)
+    def find_all(self, names: str | None, setting: str) -> tuple[int, ...]:
+        """The columns that the option `setting` lists in `names`. A name may hold the separator itself."""
+        if names in (None, NO_COLUMN):
+            return ()
+        parts, found = str(names).split(AND), []
+        while parts:
+            size = next((n for n in range(len(parts), 1, -1) if AND.join(parts[:n]) in self.names), 1)
+            found.append(self.find(AND.join(parts[:size]), setting))
+            parts = parts[size:]
+        return tuple(dict.fromkeys(found))
+
+    def has(self, names: str) -> bool:
+        try:
+            return bool(self.find_all(names, ""))
+        except InputError:
+            return False
+
+    def joined(self, columns: Iterable[int | None]) -> str:
+        """The inverse of `find_all`."""
+        return AND.join(self.names[column] for column in columns if column is not None) or NO_COLUMN
 
     def distinct(self, column: int) -> tuple[Texts, Ints]:
         """A column's distinct texts, and which of them each row holds."""
