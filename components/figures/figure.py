@@ -14,12 +14,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from components.figures.palette import GREY, GRID, INK, faded
-from engine.core.arrays import DAY, runs_of
+from components.figures.line_labels import Course, place_labels
+from components.figures.palette import GREY, GRID, INK, faded, unfaded
+from engine.core.arrays import DAY, Floats, runs_of
 from engine.core.incidence import NOMINAL_START
 
 Span = tuple[np.datetime64, np.datetime64]
 _GAP_PIXELS, _ROW_PIXELS, _MOST_SHADES = 26, 18, 200
+#: What the margins and the time axis take of a figure's height.
+_FRAME_PIXELS = 45
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Figure:
         self.layout: dict[str, Any] = {}
         self._shapes: list[dict[str, Any]] = []
         self._numbers: list[tuple[str, int, ArrayLike, dict[str, ArrayLike]]] = []
+        #: The traces whose places are numbers or dates, each with those places.
+        self._plotted: list[tuple[dict[str, Any], tuple[Floats, Floats]]] = []
         self._over_time = False
         #: The first and last day that are drawn, if it is a chart over time.
         self.extent: Span | None = None
@@ -288,6 +293,54 @@ class Figure:
             entries.append((html.unescape(trace["name"]), kind, colour))
         return entries
 
+    def labels(self, width: float) -> list[dict[str, Any]]:
+        """Traces that write the key's lines' names beside them, where a plot of `width` pixels has room."""
+        drawn = self._plotted
+        if not drawn or self.layout.keys() & {"xaxis", "yaxis"}:
+            return []
+        left, right = min(x.min() for _, (x, _) in drawn), max(x.max() for _, (x, _) in drawn)
+        labels, total = [], sum(panel.share for panel in self.panels)
+        for index, panel in enumerate(self.panels):
+            own = [(trace, each) for trace, each in drawn if trace["yaxis"] == _axis(index)]
+            if not own or panel.log or left == right:
+                continue
+            low, high = panel.range or (0, 1.05 * max(np.nanmax(y) for _, (_, y) in own))
+            if high <= low:
+                continue
+            height = (self.height - _FRAME_PIXELS + _GAP_PIXELS) * panel.share / total - _GAP_PIXELS
+            wide, tall = width / (right - left), height / (high - low)
+            # A label may lie on a band, which is pale.
+            marks = [(trace, each) for trace, each in own if trace.get("fill") != "toself"]
+            courses = [
+                Course((x - left) * wide, (y - low) * tall, _is_solid(trace)) for trace, (x, y) in marks
+            ]
+            names = [html.unescape(trace["name"]) if _is_named_line(trace) else "" for trace, _ in marks]
+            courses += [
+                Course(np.array([0, width]), np.full(2, (shape["y0"] - low) * tall))
+                for shape in self._shapes
+                if shape["yref"] == _axis(index)
+            ]
+            places = place_labels(courses, names, width, height) if any(names) else []
+            labels += [
+                self._label(trace, left + place.x / wide, low + place.y / tall)
+                for (trace, _), place in zip(marks, places, strict=False)
+                if place
+            ]
+        return labels
+
+    def _label(self, line: dict[str, Any], x: float, y: float) -> dict[str, Any]:
+        return {
+            "type": "scatter",
+            "mode": "text",
+            "x": self.positions([np.datetime64(round(x), "D") if self._over_time else x]),
+            "y": rounded([y]),
+            "text": [line["name"]],
+            "textfont": {"color": unfaded(line["line"]["color"]), "size": 12, "weight": 600},
+            "hoverinfo": "skip",
+            "showlegend": False,
+            **{key: line[key] for key in ("name", "yaxis", "meta") if key in line},
+        }
+
     def table(self) -> pd.DataFrame:
         across = "date" if self._over_time else self.x_title.lower() or "x"
         frames = [
@@ -406,6 +459,8 @@ class Figure:
             "name": label(name),
         }
         self.traces.append(common | {"showlegend": legend, "legendgroup": label(name)} | trace)
+        if points := _as_numbers(x, y):
+            self._plotted.append((self.traces[-1], points))
 
     def _mark(self, shape: dict[str, Any], text: str, placement: dict[str, Any]) -> None:
         self._shapes.append(
@@ -416,6 +471,21 @@ class Figure:
                 else {}
             )
         )
+
+
+def _as_numbers(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats] | None:
+    x, y = np.asarray(x), np.asarray(y, float)
+    if x.dtype.kind in "UO" or not np.isfinite(y).any():
+        return None
+    return (x.astype("datetime64[D]") if x.dtype.kind == "M" else x).astype(float), y
+
+
+def _is_solid(trace: dict[str, Any]) -> bool:
+    return trace["type"] == "bar" or "fill" in trace
+
+
+def _is_named_line(trace: dict[str, Any]) -> bool:
+    return bool(trace["showlegend"]) and "line" in trace and not _is_solid(trace)
 
 
 def _axis(panel: int) -> str:

@@ -29,3 +29,8 @@ def method_colour(name: str) -> str:
 
 def faded(colour: str, opacity: float) -> str:
     return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:7], 16)},{opacity})"
+
+
+def unfaded(colour: str) -> str:
+    """A faded `colour` at full strength, as text needs it."""
+    return f"{colour.rpartition(',')[0]},1)" if colour.startswith("rgba") else colour
