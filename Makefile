@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-BENCHMARKS ?= speed forecast_speed scenarios_speed reading_speed dashboard regions_speed extremes
+BENCHMARKS ?= speed forecast_speed scenarios_speed reading_speed dashboard first_screens regions_speed extremes
 
 .PHONY: run test lint bench accuracy reproduce lock
 

@@ -149,6 +149,40 @@ def settle(page):
     )
 
 
+def first_screen(page):
+    """The words and the controls that a browser page shows without scrolling.
+
+    A word has a letter or a digit. Those in boxes and on charts count too.
+    """
+    return page.evaluate(
+        """() => {
+            const inSight = ({ top, bottom, width }) => width > 1 && bottom > 0 && top < innerHeight - 6;
+            const isShown = (each) => each.checkVisibility({ visibilityProperty: true })
+                && !each.closest(".unseen, .skip, [id^=js-plotly-tester]");
+            const words = [], range = document.createRange();
+            const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+            for (let node; (node = texts.nextNode()); ) {
+                if (!isShown(node.parentElement)) continue;
+                for (const word of node.data.matchAll(/\\S+/g)) {
+                    range.setStart(node, word.index);
+                    range.setEnd(node, word.index + word[0].length);
+                    if (inSight(range.getBoundingClientRect())) words.push(word[0]);
+                }
+            }
+            const kinds = "a[href], button, input, textarea, select, summary, [role=slider], [role=button]";
+            const controls = [...document.querySelectorAll(kinds)]
+                .filter((each) => isShown(each) && inSight(each.getBoundingClientRect()));
+            for (const box of controls.filter((each) => each.matches("input:not([type=checkbox])"))) {
+                words.push(...(box.value || box.placeholder).split(" "));
+            }
+            return [
+                words.filter((each) => /[\\p{L}\\d]/u.test(each)),
+                controls.map((each) => each.ariaLabel || each.innerText || each.value),
+            ];
+        }"""
+    )
+
+
 def callback_body(name, page, query, uploads=()):
     outputs = {
         "view": [("results", "children"), ("outcome", "data")],
