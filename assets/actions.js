@@ -119,6 +119,7 @@
   function act({ set, page, post: posted, download: downloaded, focus }) {
     if (focus) {
       const box = document.querySelector(`[data-field="${CSS.escape(focus)}"] input`);
+      rtscope.reveal(box);
       box.focus();
       box.click();
     } else if (posted) post(posted);
@@ -158,9 +159,6 @@
     },
     "#read-pasted": () => post("counts", document.getElementById("pasted").value, "Pasted text"),
     "#alert-close": () => rtscope.alert(null),
-    "#settings-toggle": (element) => {
-      element.ariaExpanded = document.body.dataset.settings = String(element.ariaExpanded !== "true");
-    },
     "#theme-toggle": switchTheme,
   };
 
@@ -168,7 +166,6 @@
   document.addEventListener("focusout", ({ target }) => target.matches?.(".field .mantine-Input-input") && (typedAt = performance.now()));
 
   document.addEventListener("click", (event) => {
-    for (const menu of document.querySelectorAll(".menu[open]")) if (!event.target.closest(".menu summary")) menu.open = false;
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     for (const [selector, handle] of Object.entries(CLICKS)) {
       const element = event.target.closest(selector);

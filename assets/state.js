@@ -34,8 +34,9 @@
     if (redraw || answered.frame < turn.frame) ask("frame");
     for (const link of document.querySelectorAll(".side a[data-page]")) {
       link.href = rtscope.address({}, link.dataset.page);
-      link.ariaCurrent = link.dataset.page === rtscope.page() && !link.matches(".brand") ? "page" : null;
+      link.ariaCurrent = link.dataset.page === rtscope.page() ? "page" : null;
     }
+    document.getElementById("help-link").search = `?page=${encodeURIComponent(rtscope.page())}`;
   }
 
   // `change` maps parameters to their text, or to null to remove them. "read.*" stands for all that begin so.
@@ -92,14 +93,22 @@
     rtscope.go(change, null, { redraw: Boolean(binding.redraw), dragging: Boolean(readout), name });
   }
 
+  // A folded setting that changes the answer must not be overlooked.
+  function countChanged() {
+    const given = new URLSearchParams(rtscope.query()), more = document.querySelector("#controls .more");
+    const isChanged = ({ dataset: { field } }) => given.has(field) || given.has(bindings[field]?.parameter);
+    if (more) more.firstChild.dataset.changed = [...more.querySelectorAll("[data-field]")].filter(isChanged).length;
+  }
+
   function showErrors() {
+    countChanged();
     for (const place of document.querySelectorAll("[data-error-of]")) {
       const text = errors[place.dataset.errorOf] ?? "";
       if (place.textContent === text) continue;
       place.textContent = text;
       place.parentElement.dataset.invalid = String(Boolean(text));
       if (!text) continue;
-      for (let fold = place.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+      rtscope.reveal(place);
       if (matchMedia("(min-width: 1000px)").matches) place.scrollIntoView({ block: "nearest" });
     }
   }

@@ -73,6 +73,8 @@ class Table:
     colours: Sequence[str] = ()
     half: bool = False
     actions: Sequence[Action] = ()
+    #: Only its title shows, until that is clicked.
+    folded: bool = False
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def button(action: Action, kind: str = "button", lead: Component | None = None) 
     attributes = data(data_action=json.dumps(doing))
     if action.pressed is not None:
         attributes["aria-pressed"] = str(action.pressed).lower()
-    return html.Button([lead, action.label] if lead else action.label, className=kind, **attributes)
+    return html.Button(action.label if lead is None else [lead, action.label], className=kind, **attributes)
 
 
 def buttons(*items: Action | Component) -> Component:
@@ -56,7 +56,8 @@ def dot(colour: str) -> Component:
 
 
 def section(title: str | list[Any], *children: Component | None) -> Component:
-    return html.Section([html.H2(title), *children], className="group")
+    """A group of controls. The first on a page needs no `title`."""
+    return html.Section([html.H2(title) if title else None, *children], className="group")
 
 
 def fold(title: str, *children: Component | None, opened: bool = False) -> Component:
@@ -65,8 +66,23 @@ def fold(title: str, *children: Component | None, opened: bool = False) -> Compo
     )
 
 
+def menu(label: str, *children: Component | None, kind: str = "button", name: str = "") -> Component:
+    """A button of this `kind` that opens its `children` over the page.
+
+    `name` is for screen readers, where the `label` alone would not say what the menu belongs to.
+    """
+    opener = html.Summary(label, className=kind, **(data(aria_label=name) if name else {}))
+    items = html.Div([each for each in children if each is not None], className="menu-items")
+    return html.Details([opener, items], className="menu")
+
+
+def rare(*children: Component | None) -> Component:
+    """Among a page's controls: those that go under "More settings"."""
+    return html.Div([each for each in children if each is not None], className="rare")
+
+
 def main_control(*children: Component | None) -> Component:
-    """The control that stays in sight when the page is presented. By default that is the first."""
+    """The control that stays in sight on a projector and on a phone. By default that is the first."""
     return html.Div(list(children), className="main-control")
 
 
@@ -213,9 +229,14 @@ class Form:
         value: str | None = None,
         placeholder: str = "",
         clearable: bool = False,
+        more: Mapping[str, str] | None = None,
         **binding: Any,
     ) -> Component:
-        """`choices` maps values to labels, or group titles to such mappings."""
+        """A menu for the parameter `name`.
+
+        `choices` maps values to labels, or group titles to such mappings. `more` are the rare choices, which
+        the menu's last line unfolds. `value` is by default the address's, and `binding` is as in `_bound`.
+        """
 
         def items(mapping: Mapping[str, Any]) -> list[dict[str, Any]]:
             return [
@@ -230,7 +251,8 @@ class Form:
         control = dmc.Select(
             id={"field": name},
             label=label,
-            data=items(choices),
+            data=items({**choices, "More…": more or {}}),
+            classNames={"dropdown": "has-more" if more else ""},
             value=value or None,
             placeholder=placeholder,
             size="xs",
@@ -276,5 +298,6 @@ class Form:
             [each for each in parts if each is not None],
             className="field",
             id={"wrapper": name},
+            title=help or None,
             **data(data_field=name),
         )

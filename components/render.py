@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from html import unescape
 from typing import Any
 
 from dash import dcc, html
@@ -23,14 +24,14 @@ from components.blocks import (
     Widget,
     Working,
 )
-from components.controls import button, buttons, data, dot
+from components.controls import button, buttons, data, dot, menu
 from components.figures.palette import BLACK
 from components.marks import marks_list
 from components.region_grid import region_grid
 
 TONES = {1: "rising", -1: "falling", 0: "unsure"}
-#: After a longer key, the tip would take a line of its own.
-_MOST_BESIDE_A_TIP = 5
+#: A plot's width on a small laptop. On a phone, the key names the lines instead.
+_PLOT_PIXELS, _HALF_PLOT_PIXELS = 700, 320
 _CONFIG: Any = {
     "displayModeBar": False,
     "showTips": False,
@@ -56,7 +57,8 @@ def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: st
                     *(button(each, "tool") for each in block.actions),
                     _csv(block.name, block.title, csv_link),
                 ]
-                parts.append(_card(block.name, block.title, tools, _table(block), block.caption, block.half))
+                card = _card(block.name, block.title, tools, _table(block), block.caption, block.half)
+                parts.append(_folded(block.title, card) if block.folded else card)
             case RegionGrid():
                 search = dcc.Input(
                     id="region-search", type="search", placeholder="Search regions", className="search"
@@ -149,6 +151,10 @@ def _card(
     )
 
 
+def _folded(title: str, card: Component) -> Component:
+    return html.Details([html.Summary(title), card], className="folded")
+
+
 def _csv(name: str, title: str, csv_link: Callable[[str], str]) -> Component:
     return html.A(
         "CSV",
@@ -161,6 +167,9 @@ def _csv(name: str, title: str, csv_link: Callable[[str], str]) -> Component:
 
 def _chart(block: Chart, revision: str) -> Component:
     figure = block.figure.to_json(revision)
+    labels = block.figure.labels(_HALF_PLOT_PIXELS if block.half else _PLOT_PIXELS)
+    figure["data"] = [*figure["data"], *labels]
+    labelled = {unescape(each["name"]) for each in labels}
     # Plotly's legend eats into the plot and wraps badly, so the page has its own. Images keep Plotly's.
     figure["layout"] |= {"showlegend": False, "margin": figure["layout"]["margin"] | {"t": 8}}
     size: dict[str, Any] = {"id": f"chart-{block.name}", "style": {"height": block.figure.height}}
@@ -170,13 +179,15 @@ def _chart(block: Chart, revision: str) -> Component:
     graph = dcc.Graph(figure=figure, config=_CONFIG, **size)
     described = data(aria_label=f"Chart: {block.title}. Its numbers can be downloaded as CSV.")
     key = [
-        html.Li(name, className=kind, style={"--colour": "var(--ink)" if colour == BLACK else colour})
+        html.Li(
+            name,
+            className=f"{kind} labelled" if name in labelled else kind,
+            style={"--colour": "var(--ink)" if colour == BLACK else colour},
+        )
         for name, kind, colour in block.figure.key()
     ]
     if marking := _marking(block):
         described |= data(data_marking=marking)
-    if len(key) <= _MOST_BESIDE_A_TIP and (marking or len(block.figure.panels) == 2):
-        key.append(html.Li("Click the counts to mark" if marking else "Drag to zoom", className="tip"))
     return html.Div(
         [html.Ul(key, className="key"), html.Div(graph, className="plot-place", role="img", **described)]
     )
@@ -202,31 +213,20 @@ def _chart_tools(block: Chart, csv_link: Callable[[str], str]) -> list[Component
         )
         return html.Button(text, className="tool", **attributes)
 
-    tools: list[Component] = [
-        image("png", "PNG"),
-        image("svg", "SVG"),
-        _csv(block.name, block.title, csv_link),
-    ]
-    if _marking(block):
-        tools.insert(0, html.Button("Mark days", className="tool", **data(data_mark_days="")))
-    if block.actions:
-        choices = [button(each, "tool") for each in block.actions]
-        tools.insert(
-            0, html.Div(choices, className="choices", role="group", **data(aria_label="Period shown"))
-        )
+    items = [image("png", "PNG"), image("svg", "SVG"), _csv(block.name, block.title, csv_link)]
     if len(block.figure.panels) == 2:
-        alone = [
+        items += [
             image(form, f"{panel.title}, {form.upper()}", str(index))
             for index, panel in enumerate(block.figure.panels)
             for form in ("png", "svg")
         ]
-        tools.append(
-            html.Details(
-                [html.Summary("One panel", className="tool"), html.Div(alone, className="menu-items")],
-                className="menu",
-            )
-        )
-    return tools
+    tools = []
+    if block.actions:
+        shown = next((each.label for each in block.actions if each.pressed), "Show")
+        tools.append(menu(shown, *(button(each, "tool") for each in block.actions), kind="tool"))
+    if _marking(block):
+        tools.append(html.Button("Mark days", className="tool", **data(data_mark_days="")))
+    return [*tools, menu("Download", *items, kind="tool", name=f"Download {block.title}")]
 
 
 def _table(block: Table) -> Component:

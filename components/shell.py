@@ -9,7 +9,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.blocks import Action
-from components.controls import button, data
+from components.controls import button, data, menu
 from components.marks import MARK_DIALOG
 
 # Dash has no file input of its own that leaves the file in the browser's hands, so these are plain HTML.
@@ -32,13 +32,8 @@ MARK_DIALOG
 </body>
 </html>""".replace("MARK_DIALOG", MARK_DIALOG)
 
-#: The navigation: the pages' routes, by what the analyst is doing.
-TASKS = {
-    "Where we are": ("", "regions", "signals", "variants"),
-    "What comes next": ("forecast", "scenarios"),
-    "Check the inputs": ("data", "nowcast", "filtering", "serial-interval"),
-    "Learn": ("lab",),
-}
+#: The pages that the navigation always shows. The others are under "More".
+MAIN_ROUTES = ("", "regions", "forecast", "scenarios", "data")
 
 _THEME = {
     "primaryColor": "brand",
@@ -63,38 +58,57 @@ _THEME = {
 }
 
 
-def shell(pages: Sequence[tuple[str, str]], prefix: str) -> Component:
-    """`pages` are the routes, without a slash, and their titles."""
-
-    def link(route: str, title: str) -> Component:
+def _navigation(pages: Sequence[tuple[str, str, str]], prefix: str) -> Component:
+    def link(route: str, *words: str | Component) -> Component:
         icon = f"with-icon icon-{route or 'rt'}"
-        return html.A(title, href=prefix + route, className=icon, **data(data_page=route))
+        return html.A(list(words), href=prefix + route, className=icon, **data(data_page=route))
 
-    titles = dict(pages)
+    def toggle(label: str, part: str) -> Component:
+        return html.Button(label, className="button", **data(data_toggle=part, aria_expanded="false"))
+
+    titles = {route: title for route, title, _ in pages}
+    others = [each for each in pages if each[0] not in MAIN_ROUTES]
+    theme = html.Button(
+        "Theme",
+        id="theme-toggle",
+        className="with-icon icon-theme",
+        **data(aria_label="Switch between the light and dark theme"),
+    )
     links = [
-        html.Section([html.H2(task), *(link(route, titles[route]) for route in routes)])
-        for task, routes in TASKS.items()
-    ]
-    extras = [
-        button(Action("Present", {"present": "on"}), "with-icon icon-present"),
-        button(Action("Briefing", download="briefing"), "with-icon icon-briefing"),
-        button(Action("Save analysis", download="analysis"), "with-icon icon-save"),
-        html.Button(
-            "Theme",
-            id="theme-toggle",
-            className="with-icon icon-theme",
-            **data(aria_label="Switch between the light and dark theme"),
+        *(link(route, titles[route]) for route in MAIN_ROUTES),
+        # Of these, the styles show only the page that is open.
+        html.Div([link(route, title) for route, title, _ in others], className="visited"),
+        menu(
+            "More",
+            *(link(route, title, html.Small(question)) for route, title, question in others),
+            theme,
+            kind="with-icon icon-more",
         ),
     ]
-    side = html.Nav(
+    extras = [
+        menu(
+            "Share",
+            button(Action("Briefing", download="briefing"), "with-icon icon-briefing"),
+            button(Action("Present", {"present": "on"}), "with-icon icon-present"),
+            button(Action("Save analysis", download="analysis"), "with-icon icon-save"),
+            kind="with-icon icon-share",
+        ),
+        html.A("Help", id="help-link", href=f"{prefix}help", className="with-icon icon-help"),
+    ]
+    return html.Nav(
         [
-            html.A("rtscope", href=prefix, className="brand", **data(data_page="")),
+            html.P("rtscope", className="brand"),
+            html.Div([toggle("Choose data", "inputs"), toggle("Pages", "pages")], className="toggles"),
             html.Div(links, className="links"),
             html.Div(extras, className="extras"),
         ],
         className="side",
         **data(aria_label="Pages"),
     )
+
+
+def shell(pages: Sequence[tuple[str, str, str]], prefix: str) -> Component:
+    """`pages` are each a route without a slash, a title and a question. `prefix` stands before a route."""
     alert = html.Div(
         [html.P(id="alert-text"), html.Button("Dismiss", id="alert-close", className="button")],
         id="alert",
@@ -111,7 +125,7 @@ def shell(pages: Sequence[tuple[str, str]], prefix: str) -> Component:
                         "Settings",
                         id="settings-toggle",
                         className="button primary",
-                        **data(aria_expanded="false", aria_controls="controls"),
+                        **data(data_toggle="settings", aria_expanded="false", aria_controls="controls"),
                     ),
                 ],
                 className="page-head",
@@ -130,7 +144,7 @@ def shell(pages: Sequence[tuple[str, str]], prefix: str) -> Component:
     page = html.Div(
         [
             html.A("Skip to the results", href="#main", className="skip"),
-            side,
+            _navigation(pages, prefix),
             html.Header(id="bar"),
             body,
             *stores,

@@ -9,15 +9,15 @@ from urllib.parse import urlencode
 from dash import ALL, ClientsideFunction, Dash, Input, Output, html
 
 from components.blocks import Action, Answer, Block, Marks, Message, Working
-from components.controls import Form, buttons
+from components.controls import Form
 from components.render import render
 from engine.core.errors import InputError
-from pages.briefing.controls import briefing_fold
 from pages.machinery.bar import bar
 from pages.machinery.cautions import said_once
 from pages.machinery.marks import listed_marks
 from pages.machinery.page import Page
-from pages.machinery.presenting import is_presented, main_control_of, up_to_the_picture
+from pages.machinery.panel import panel
+from pages.machinery.presenting import is_presented, up_to_the_picture
 from pages.machinery.registry import PAGES
 from pages.machinery.saving import migrate_map
 from pages.machinery.visit import PageVisit
@@ -26,8 +26,6 @@ from services.computing.jobs import Paused, Pending
 from services.parameters.addresses import parameters_of
 
 log = logging.getLogger(__name__)
-#: The pages whose results go into a briefing.
-_BRIEFED = ("", "regions", "forecast", "scenarios")
 _MOST_UPLOADS = 200
 
 
@@ -99,21 +97,12 @@ def register(app: Dash, backend: Backend) -> None:
     def draw_controls(request: dict[str, Any]) -> tuple[Any, ...]:
         page, visit = opened(request)
         form = Form(visit.parameters, visit.dated, visit.span)
-        top, controls = bar(visit, form, page), []
-        if page:
-            controls = list(page.controls(visit, form))
-            if page.route in _BRIEFED:
-                controls.append(briefing_fold(visit, form))
-            controls.append(buttons(Action("Reset this page", dict.fromkeys(page.owns))))
-            if visit.attempt(lambda: is_presented(visit)):
-                controls = [*main_control_of(controls)]
+        top = bar(visit, form, page)
         # The id makes React start afresh on a new page, so that no fold stays open by accident.
-        panel = html.Div(
-            [each for each in controls if each is not None], id=f"controls-{page.route if page else 'none'}"
-        )
+        controls = html.Div(panel(page, visit, form), id=f"controls-{page.route}") if page else None
         return (
             top,
-            panel,
+            controls,
             page.question if page else "No such page",
             {"fields": form.bindings, "title": page.title if page else "", "turn": request.get("turn")},
         )

@@ -1,10 +1,7 @@
 """Presentation mode: what is left of a page on a projector. `assets/present.js` enlarges it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
-
-from dash.development.base_component import Component
 
 from components.blocks import Block, Chart, Provenance, RegionGrid, Table, Tiles, Widget
 from engine.core.options import Options, setting
@@ -35,19 +32,3 @@ def up_to_the_picture(blocks: Iterable[Block]) -> Iterator[Block]:
         elif not isinstance(block, Provenance):
             yield block
     yield from tables[:1]
-
-
-def main_control_of(controls: Sequence[Component | None]) -> list[Component]:
-    """The one that the page wrapped in `main_control`, or else the first field of its first group."""
-    found = [*_of_class(controls, "main-control"), *_of_class(controls[:1], "field")]
-    return found[:1]
-
-
-def _of_class(part: Any, name: str) -> Iterator[Component]:
-    if isinstance(part, list | tuple):
-        for each in part:
-            yield from _of_class(each, name)
-    elif getattr(part, "className", None) == name:
-        yield part
-    elif isinstance(part, Component):
-        yield from _of_class(getattr(part, "children", None), name)

@@ -1,4 +1,4 @@
-"""Every page. `components/shell.py` gives each its place in the navigation."""
+"""Every page. The navigation lists them in this order, after the main ones of `components/shell.py`."""
 
 from pages import (
     data,

@@ -1,6 +1,6 @@
 """Groups of controls that several pages show."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from dash import html
@@ -18,6 +18,8 @@ from engine.study.settings import Scope, method_names
 from pages.machinery.delay_control import DELAY_SETTINGS, delay_controls, distribution_field
 from pages.machinery.visit import PageVisit
 
+#: The methods that a page offers at once. The others are a click away.
+MAIN_METHODS = ("bayes", "cori", "variational")
 NOISE_FILTERS = ("spread", "weekdays", "median", "gaussian", "average")
 WHOM_REPAIRS_SERVE = "These two hold for every method, and on every page but the Lab."
 WHOM_NOISE_FILTERS_SERVE = (
@@ -35,19 +37,22 @@ _REPORT_DELAY_HELP = "A family, its mean and its sd, in days. The missing report
 
 def method_select(visit: PageVisit, form: Form) -> Component:
     name = method_names(visit.parameters)[0]
-    labels = {each.name: each.label for each in METHODS.values()}
     return form.select(
         "method",
         "Method",
-        labels,
+        {each: METHODS[each].label for each in MAIN_METHODS},
         METHODS[name].summary if name in METHODS else "",
         name,
+        more={each.name: each.label for each in METHODS.values() if each.name not in MAIN_METHODS},
         unchanged=DEFAULT_METHOD,
     )
 
 
 def method_chips(parameter: str, chosen: Sequence[str], offered: Sequence[str], title: str) -> Component:
-    """Buttons that add a method to the list in `parameter`, or take it out."""
+    """A button under `title` for each `offered` method, which adds it to those `chosen` or takes it out.
+
+    The address keeps the list in `parameter`.
+    """
     chips = []
     for name in offered:
         after = [each for each in chosen if each != name] if name in chosen else [*chosen, name]
@@ -63,6 +68,12 @@ def method_chips(parameter: str, chosen: Sequence[str], offered: Sequence[str], 
         role="group",
         **data(aria_label=title),
     )
+
+
+def usual_and_rare(offered: Collection[str], chosen: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The `offered` methods that are main ones or are `chosen`, and the others."""
+    usual = [name for name in offered if name in (*MAIN_METHODS, *chosen)]
+    return usual, [name for name in offered if name not in usual]
 
 
 def method_options(form: Form, name: str, *more: Component) -> Component | None:
@@ -93,7 +104,7 @@ def signal_select(visit: PageVisit, form: Form) -> Component | None:
     if dataset is None or len(names) < 2:
         return None
     labels = {name: SIGNALS[name].label for name in names}
-    return form.select("of", "From", labels, unchanged=dataset.signal, clears=_OF_THE_SIGNAL)
+    return form.select("of", "Estimate from", labels, unchanged=dataset.signal, clears=_OF_THE_SIGNAL)
 
 
 def late_controls(visit: PageVisit, form: Form) -> list[Component]:

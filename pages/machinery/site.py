@@ -69,7 +69,7 @@ def create_app(settings: Settings) -> dash.Dash:
     # Dash would fetch Plotly only once a chart has arrived. Asked for at once, it is there by then.
     plotly_script = f"{prefix}_dash-component-suites/plotly/package_data/plotly.min.js"
     app.index_string = DOCUMENT.replace("ICON", f"{prefix}assets/logo.svg").replace("PLOTLY", plotly_script)
-    app.layout = shell([(page.route, page.title) for page in PAGES.values()], prefix)
+    app.layout = shell([(page.route, page.title, page.question) for page in PAGES.values()], prefix)
     callbacks.register(app, backend)
 
     first_request = threading.Lock()

@@ -9,7 +9,6 @@ from dash._utils import to_json
 
 from components.blocks import Answer, Chart, Message, Provenance, Table
 from components.controls import Form
-from components.shell import TASKS
 from engine import estimate_r
 from engine.observation.delay import mean_delay
 from engine.study.signals import agreement, lead
@@ -41,10 +40,6 @@ def uploaded(backend, cases):
 
 def names(chart):
     return {name for name, _, _ in chart.figure.key()}
-
-
-def test_every_page_is_in_the_navigation_once():
-    assert sorted(route for routes in TASKS.values() for route in routes) == sorted(PAGES)
 
 
 def test_the_chart_shows_the_remainder_infections_and_holidays(backend):
