@@ -7,7 +7,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from components.blocks import Answer, Block, Chart, Message, Tiles
-from components.controls import Form, hint, main_control, section
+from components.controls import Form, hint, main_control, rare, section
 from components.figures.counts import before_and_after, weekday_factors
 from components.figures.palette import method_colour
 from engine.core.errors import InputError
@@ -31,11 +31,18 @@ _STAND_IN = "cori"
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    *others, average = form.options("filter.", Filters, NOISE_FILTERS)
+    def fields(*names: str) -> list[Component]:
+        return form.options("filter.", Filters, names)
+
     return [
-        section("Repair", hint(WHOM_REPAIRS_SERVE), *form.options("filter.", Filters, skip=NOISE_FILTERS)),
-        section("Remove noise", hint(WHOM_NOISE_FILTERS_SERVE), *others, main_control(average)),
-        section("Judge by", method_select(visit, form)),
+        section("", *fields("spread", "weekdays"), main_control(*fields("average"))),
+        rare(
+            section("Other smoothing", hint(WHOM_NOISE_FILTERS_SERVE), *fields("median", "gaussian")),
+            section(
+                "Repair", hint(WHOM_REPAIRS_SERVE), *form.options("filter.", Filters, skip=NOISE_FILTERS)
+            ),
+            section("Judge by", method_select(visit, form)),
+        ),
     ]
 
 
@@ -55,8 +62,8 @@ def results(visit: PageVisit) -> Iterator[Block]:
         sentences.append(f"The total changes by {change:+,.0f} cases ({change / max(total, 1):+.1%}).")
     if METHODS[method].models_reporting:
         sentences.append(
-            "Smoothing and the weekday filters serve the other methods. The Bayesian method models that "
-            "noise itself, so its R, the forecast and the scenarios do not use them."
+            "These filters serve the other methods. The Bayesian R, the forecast and the scenarios model "
+            "the noise instead."
         )
     basis, warnings = visit.basis(METHODS[method].label), after.warnings
     if METHODS[method].models_reporting and filters.removes_noise:

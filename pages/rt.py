@@ -11,7 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.blocks import Action, Answer, Block, Chart, Message, Table, Tiles
-from components.controls import Form, buttons, data, fold, main_control, section, upload_button
+from components.controls import Form, buttons, data, fold, main_control, rare, section, upload_button
 from components.figures.counts import weekday_names
 from components.figures.estimates import draw_r, r_and_cases
 from components.figures.figure import Figure
@@ -42,16 +42,13 @@ from pages.machinery.shared_controls import (
     method_select,
     observation_folds,
     signal_select,
+    usual_and_rare,
 )
 from pages.machinery.spans import Span
 from pages.machinery.visit import PageVisit
 
-_FORECASTS = {
-    "none": "No forecast",
-    "automatic": "Automatic",
-    "published-oscillator": "Damped oscillator (Alvarez)",
-    "published-target": "Target R (Alvarez)",
-}
+_USUAL_FORECASTS = {"none": "No forecast", "automatic": "Automatic"}
+_PUBLISHED = {"published-oscillator": "Damped oscillator (Alvarez)", "published-target": "Target R (Alvarez)"}
 _WHY_CASE_R_LEADS = (
     "Case R counts the infections that a day's cases will go on to cause, so it turns about one serial "
     "interval before instantaneous R."
@@ -67,40 +64,57 @@ class View(Options):
         None, "How would this have looked on", "Takes what was reported by then, and draws that estimate too."
     )
     ahead: str = setting(
-        "none", "Forecast", "Continues both charts. The Forecast page has more.", choices=_FORECASTS
+        "none",
+        "Forecast",
+        "Continues both charts. The Forecast page has more.",
+        choices=_USUAL_FORECASTS | _PUBLISHED,
     )
     log: bool = setting(False, "Log scale for cases", "Steady growth becomes a straight line.")
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
     main, *others = method_names(visit.parameters)
-    has_delay = "bayes" in (main, *others)
+    usual, seldom = usual_and_rare([name for name in METHODS if name != main], others)
     targeted = visit.parameters.get("ahead") == "published-target"
-    clear = html.Button("Clear uploads", className="button", **data(data_remove="all"))
+    ahead = form.select(
+        "ahead", "Forecast", _USUAL_FORECASTS, View.declared("ahead").help, more=_PUBLISHED, unchanged="none"
+    )
+    # The Bayesian method learns what the others must be told, so its options are seldom needed.
+    options = {
+        name: method_options(form, name, *([form.option("", View, "offset")] if name == "cori" else []))
+        for name in (main, *others)
+    }
+    bayes_options = options.pop("bayes", None)
     return [
         section(
-            "Estimate",
+            "",
             signal_select(visit, form),
             method_select(visit, form),
-            pool_switch(visit, form),
-            method_chips("compare", others, [name for name in METHODS if name != main], "Compare with"),
-            *(delay_controls(visit, form) if has_delay else ()),
-        ),
-        *(
-            method_options(form, name, *([form.option("", View, "offset")] if name == "cori" else []))
-            for name in (main, *others)
-        ),
-        section(
-            "Show",
-            main_control(form.option("", View, "ahead")),
+            method_chips("compare", others, usual, "Compare with"),
+            main_control(ahead),
             *(form.options("forecast.", ForecastOptions, ("target", "target_days")) if targeted else ()),
-            form.option("", View, "then"),
-            form.option("", View, "log"),
         ),
-        *observation_folds(visit, form, with_delay=not has_delay),
-        filter_fold(visit, form),
-        fold("Your files", buttons(upload_button("Upload an interval", "interval"), clear), opened=True),
+        *options.values(),
+        rare(
+            section(
+                "",
+                method_chips("compare", others, seldom, "Other methods to compare") if seldom else None,
+                pool_switch(visit, form),
+                form.option("", View, "log"),
+                form.option("", View, "then"),
+                *delay_controls(visit, form),
+            ),
+            bayes_options,
+            *observation_folds(visit, form, with_delay=False),
+            filter_fold(visit, form),
+            _files_fold(),
+        ),
     ]
+
+
+def _files_fold() -> Component:
+    clear = html.Button("Clear uploads", className="button", **data(data_remove="all"))
+    return fold("Your files", buttons(upload_button("Upload an interval", "interval"), clear))
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
@@ -135,17 +149,6 @@ def results(visit: PageVisit) -> Iterator[Block]:
     if len(estimates) > 1:
         yield _comparison(estimates, raw.dated, visit.today)
         yield from _shift_suggestion(study, view.offset, [each.method for each in estimates])
-    else:
-        others = [name for name in ("bayes", "cori", "variational") if name != main.method][:2]
-        yield Message(
-            "Do other methods agree?",
-            actions=[
-                Action(
-                    f"Compare with {' and '.join(METHODS[name].label for name in others)}",
-                    {"compare": ",".join(others)},
-                )
-            ],
-        )
     yield from _fit_details(estimates, raw.dated)
     yield visit.provenance((note for each in estimates for note in each.notes), visit.command("estimate"))
 
@@ -292,6 +295,7 @@ def _fit_details(estimates: list[Estimate], dated: bool) -> Iterator[Block]:
             rows,
             caption,
             [method_colour(each.method) for each in weekly],
+            folded=True,
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from components.blocks import Action, Answer, Block, Chart, Message, Table
-from components.controls import Form, buttons, fold, hint, row, section, upload_button
+from components.controls import Form, buttons, fold, hint, rare, row, section, upload_button
 from components.figures.estimates import r_curves
 from components.figures.intervals import interval_figure
 from components.figures.palette import method_colour, series_colour
@@ -55,40 +55,40 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
         form.option("si.", IntervalUncertainty, each.name, help="", unit="")
         for each in IntervalUncertainty.settings()
     ]
+    is_file = visit.parameters.get("si", "").startswith(("upload:", "file:"))
+    family, moments = _family_controls(visit, form)
+    versus = form.select(
+        "versus",
+        "Against",
+        {"nearby": "A shorter and a longer one", "covid": "The COVID-19 intervals"},
+        more={name: each.label for name, each in BUILTINS.items()},
+        unchanged="nearby",
+    )
     return [
-        section("Choose", _interval_select(visit, form)),
-        section("Or set your own", *_family_controls(visit, form)),
         section(
-            "Or upload one",
+            "",
+            _interval_select(visit, form),
+            moments,
             buttons(upload_button("Upload an interval", "interval")),
-            hint("A table of weights by day, or transmission pairs to fit."),
             form.option("si.", IntervalFileOptions, "family", placeholder=fitted) if fitted else None,
-            *(
-                form.options("si.", IntervalFileOptions, (*own, "holds", "date_order"))
-                if visit.parameters.get("si", "").startswith(("upload:", "file:"))
-                else ()
-            ),
-            fold("Templates", buttons(*templates)),
+            *(form.options("si.", IntervalFileOptions, (*own, "holds", "date_order")) if is_file else ()),
         ),
-        section(
-            "Compare",
-            method_select(visit, form),
-            form.select(
-                "versus",
-                "Against",
-                {"nearby": "A shorter and a longer one", "covid": "The COVID-19 intervals"}
-                | {name: each.label for name, each in BUILTINS.items()},
-                unchanged="nearby",
+        rare(
+            section("", family, versus, method_select(visit, form)),
+            fold(
+                "Templates",
+                hint("An upload is a table of weights by day, or transmission pairs to fit."),
+                buttons(*templates),
             ),
-        ),
-        fold(
-            "Uncertainty",
-            hint(
-                "Ranges in days, carried into the Bayesian and EpiEstim bands. Fitted pairs bring their "
-                "own. An error is by default a quarter of its range."
+            fold(
+                "Uncertainty",
+                hint(
+                    "Ranges in days, carried into the Bayesian and EpiEstim bands. Fitted pairs bring their "
+                    "own. An error is by default a quarter of its range."
+                ),
+                *(row(*uncertain[first : first + 2]) for first in (0, 2, 4)),
+                opened=any(f"si.{each.name}" in visit.parameters for each in IntervalUncertainty.settings()),
             ),
-            *(row(*uncertain[first : first + 2]) for first in (0, 2, 4)),
-            opened=any(f"si.{each.name}" in visit.parameters for each in IntervalUncertainty.settings()),
         ),
     ]
 
@@ -152,15 +152,14 @@ def results(visit: PageVisit) -> Iterator[Block]:
         curves, failure = [], error
     latest = [each.r[each.latest] for _, _, each in curves]
     spread = (
-        f"Under the intervals compared here, the latest R runs from {min(latest):.2f} to {max(latest):.2f}. "
-        "A longer interval moves R away from 1, but hardly ever across it."
+        f"With these intervals, the latest R is {min(latest):.2f} to {max(latest):.2f}. "
+        "A longer one moves R away from 1, but hardly ever across it."
         if latest
         else ""
     )
     source = BUILTINS[name].source if name in BUILTINS else interval.name
     yield Answer(
-        f"Counted in whole days, the mean is {interval.mean:.1f} and the standard deviation "
-        f"{interval.sd:.1f}.",
+        f"In whole days, the interval has a mean of {interval.mean:.1f} and an sd of {interval.sd:.1f}.",
         detail=spread,
         basis=visit.basis(source) if curves else source,
     )

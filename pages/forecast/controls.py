@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from dash.development.base_component import Component
 
 from components.blocks import Action
-from components.controls import Form, buttons, fold, hint, main_control, section, upload_button
+from components.controls import Form, buttons, fold, hint, main_control, rare, section, upload_button
 from engine.core.options import Options, setting
 from engine.core.signals import SIGNALS
 from engine.estimators.variational import VariationalOptions
-from engine.forecasting.ensemble import MEMBER_LABELS
 from engine.forecasting.forecast import MODELS, POPULATION, ForecastOptions
 from engine.forecasting.hub.submission import HubOptions
 from engine.study.chances import ChanceOptions
@@ -31,11 +30,8 @@ _MEANINGS = {
     "published-oscillator": "Alvarez et al.'s single path, from the variational estimate.",
     "published-target": "Alvarez et al.'s single path, from the variational estimate.",
 }
-_MODEL_GROUPS = {
-    "Best guess": {"automatic": MODELS["automatic"]},
-    "Its members": MEMBER_LABELS,
-    "What if": {name: label for name, label in MODELS.items() if name not in ("automatic", *MEMBER_LABELS)},
-}
+#: The best guess, and the two questions that an analyst most often puts to it.
+_USUAL_MODELS = ("automatic", "unchanged", "target")
 _OWN_OPTIONS = {"target": ("target", "target_days"), "constant": ("stable_from", "stable_until")}
 
 
@@ -55,42 +51,46 @@ class View(Options):
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
     model = visit.parameters.get("forecast.model", "automatic")
     own, published = _OWN_OPTIONS.get(model.removeprefix("published-"), ()), model.startswith("published")
+    choice = form.select(
+        "forecast.model",
+        "Model",
+        {name: MODELS[name] for name in _USUAL_MODELS},
+        _MEANINGS.get(model, ""),
+        model,
+        more={name: label for name, label in MODELS.items() if name not in _USUAL_MODELS},
+        unchanged="automatic",
+    )
+    hub, is_submitting = _hub_fold(visit, form), bool(visit.parameters.get("hub"))
     return [
         section(
-            "Future",
+            "",
             _signal_select(visit, form),
-            main_control(
-                form.select(
-                    "forecast.model",
-                    "Model",
-                    _MODEL_GROUPS,
-                    _MEANINGS.get(model, ""),
-                    model,
-                    unchanged="automatic",
-                )
-            ),
+            main_control(choice),
             *(form.option("forecast.", ForecastOptions, name) for name in own),
             form.option("", View, "targets") if "target" in own else None,
-            None if published else _population_field(visit, form),
+            form.option("forecast.", ForecastOptions, "days", low=7, step=7),
             None if published else form.option("", ChanceOptions, "threshold"),
         ),
-        section(
-            "Show",
-            form.option("forecast.", ForecastOptions, "days", low=7, step=7),
-            *form.options("", View, skip=("targets",)),
+        hub if is_submitting else None,
+        rare(
+            section(
+                "",
+                *form.options("", View, skip=("targets",)),
+                None if published else _population_field(visit, form),
+            ),
+            fold("Variational estimate", *form.options("variational.", VariationalOptions))
+            if published
+            else None,
+            None if is_submitting else hub,
+            *observation_folds(visit, form),
+            filter_fold(visit, form),
             fold(
-                "Advanced",
+                "Random paths",
                 form.option("forecast.", ForecastOptions, "seed"),
                 form.option("", SampleOptions, "samples"),
                 opened=bool({"forecast.seed", "samples"} & visit.parameters.keys()),
             ),
         ),
-        fold("Variational estimate", *form.options("variational.", VariationalOptions))
-        if published
-        else None,
-        _hub_fold(visit, form),
-        *observation_folds(visit, form),
-        filter_fold(visit, form),
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dash.development.base_component import Component
 
 from components.blocks import Answer, Block, Chart, Table
-from components.controls import Form, section
+from components.controls import Form, rare, section
 from components.figures.lab import apart_and_together
 from engine.core.options import Options, setting
 from engine.intervals.builtin import FALLBACK, named_interval
@@ -42,7 +42,7 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
         if visit.parameters.get("lab.mix") == "groups"
         else form.options("pair.", TwoVariants)
     )
-    return [section("Design", form.option("lab.", Choice, "mix"), *design)]
+    return [section("", form.option("lab.", Choice, "mix"), *design[:2]), rare(section("", *design[2:]))]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:

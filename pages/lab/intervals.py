@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dash.development.base_component import Component
 
 from components.blocks import Answer, Block, Chart, Table
-from components.controls import Form, section
+from components.controls import Form, rare, section
 from components.figures.lab import study_sweep
 from engine.simulation.interval_study import IntervalStudy, sweep_interval_study
 from pages.machinery.visit import PageVisit
@@ -24,7 +24,11 @@ _SWEEPS = (
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    return [section("Design", *form.options("study.", IntervalStudy))]
+    usual = ("mean", "infectors", "steps")
+    return [
+        section("", *form.options("study.", IntervalStudy, usual)),
+        rare(section("", *form.options("study.", IntervalStudy, skip=usual))),
+    ]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:

@@ -6,7 +6,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from components.blocks import Answer, Block, Chart, Table
-from components.controls import Form, section
+from components.controls import Form, rare, section
 from components.figures.lab import histogram
 from engine.core.errors import InputError
 from engine.simulation.sir_study import SirStudy, run_sir_study
@@ -21,7 +21,11 @@ _LESSON = (
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    return [section("Design", *form.options("mc.", SirStudy))]
+    usual = ("r0", "infected", "days")
+    return [
+        section("", *form.options("mc.", SirStudy, usual)),
+        rare(section("", *form.options("mc.", SirStudy, skip=usual))),
+    ]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:

@@ -7,7 +7,7 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from components.blocks import Action, Answer, Block, Chart, Message, Table
-from components.controls import Form, main_control, section
+from components.controls import Form, main_control, rare, section
 from components.figures.lab import against_truth
 from components.figures.palette import GREY, method_colour
 from engine.core.errors import InputError
@@ -28,7 +28,7 @@ from engine.simulation.estimator_study import (
 )
 from engine.simulation.renewal import Reporting
 from engine.study.answer import estimate_or_reason
-from pages.machinery.shared_controls import method_chips, method_options
+from pages.machinery.shared_controls import method_chips, method_options, usual_and_rare
 from pages.machinery.visit import PageVisit
 
 TITLE = "Estimators against the truth"
@@ -87,22 +87,28 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
         if sir
         else form.options("sim.", RenewalDesign, skip=() if own else ("points",))
     )
+    usual, seldom = usual_and_rare(METHODS, methods)
+    # The user's own course of R is typed under the choice that asks for it.
+    shown = 2 if own and not sir else 1
     return [
         section(
-            "Estimate",
-            method_chips("lab.methods", methods, list(METHODS), "Methods"),
-            form.option("lab.", Choice, "si"),
-        ),
-        section(
-            "Simulate",
+            "",
+            method_chips("lab.methods", methods, usual, "Methods"),
             form.option("lab.", Choice, "world", clears=["lab.methods"]),
-            main_control(design[0]),
-            *design[1:],
+            main_control(*design[:shown]),
         ),
-        None if sir else section("Report", *form.options("reports.", Reporting)),
-        *(
-            method_options(form, name, *(form.options("bayes.", BayesOptions) if name == "bayes" else ()))
-            for name in methods
+        rare(
+            section(
+                "",
+                method_chips("lab.methods", methods, seldom, "Other methods") if seldom else None,
+                form.option("lab.", Choice, "si"),
+                *design[shown:],
+            ),
+            None if sir else section("Report", *form.options("reports.", Reporting)),
+            *(
+                method_options(form, name, *(form.options("bayes.", BayesOptions) if name == "bayes" else ()))
+                for name in methods
+            ),
         ),
     ]
 
@@ -129,6 +135,12 @@ def simulated_table(visit: PageVisit) -> pd.DataFrame:
     )
 
 
+def _lag_in_words(days: int | None) -> str:
+    if days is None:
+        return "–"
+    return f"{abs(days)} days {'late' if days > 0 else 'early'}" if days else "None"
+
+
 def results(visit: PageVisit) -> Iterator[Block]:
     choice, run = visit.options(Choice, "lab."), experiment(visit)
     interval = named_interval(choice.si)
@@ -146,13 +158,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
             continue
         basic = estimate.quantity is Quantity.BASIC and run.basic is not None
         score = accuracy(estimate, run.incidence, run.basic if basic and run.basic is not None else run.truth)
-        lag = (
-            "–"
-            if score.lag is None
-            else f"{abs(score.lag)} days {'late' if score.lag > 0 else 'early'}"
-            if score.lag
-            else "None"
-        )
+        lag = _lag_in_words(score.lag)
         curves.append((label, colour, estimate))
         rows.append(
             (label, f"{score.error:.3f}", lag, f"{score.coverage:.0%}", "basic R" if basic else "effective R")
