@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from dash.development.base_component import Component
 
-from components.blocks import Answer, Block, Chart, Message
-from components.controls import Form, buttons, hint, section, upload_button
+from components.blocks import Action, Answer, Block, Chart, Message
+from components.controls import Form, section
 from components.figures.nowcasts import (
     arrival_figure,
     delay_history_figure,
@@ -24,45 +24,32 @@ from engine.observation.late.settings import NowcastOptions
 from engine.observation.late.summary import SHARES, DelaySummary
 from engine.results.verdict import day_name
 from engine.study.nowcasts import Nowcast, has_late_reports, nowcast, nowcast_record
+from pages.machinery.example import lacking
 from pages.machinery.page import Page
 from pages.machinery.shared_controls import late_controls
-from pages.machinery.visit import PageVisit, sample_notice
+from pages.machinery.visit import PageVisit
 
-_SAMPLE = "simulated-late"
+_NEED = (
+    "A nowcast needs to know how late cases are reported. Give each case a report date beside its own date, "
+    "upload several exports together, or state the delay."
+)
 #: The delay is compared with that of this many days earlier.
 _EARLIER = 28 * DAY
 _FEWEST_REPLAYS = 5
-
-
-def _shown(visit: PageVisit) -> PageVisit:
-    return (
-        visit.on_sample(_SAMPLE) if visit.attempt(lambda: has_late_reports(visit.study)) is False else visit
-    )
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
     return [
         section("Late reports", *late_controls(visit, form)),
         section("Show", *form.options("nowcast.", NowcastOptions)),
-        section(
-            "Your data",
-            hint("Report dates can come from any of these:"),
-            hint("• a line list with two dates;"),
-            hint("• columns “date”, “report_date” and “cases”;"),
-            hint("• snapshots with a column “as_of”;"),
-            hint("• a column for each delay;"),
-            hint("• several exports, chosen together."),
-            buttons(upload_button("Upload data", "counts")),
-        ),
     ]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
     if not has_late_reports(visit.study):
-        yield sample_notice(
-            visit, _SAMPLE, "has no report dates", "To nowcast it, state the delay in the settings."
-        )
-        visit = _shown(visit)
+        state = Action("State the delay", focus="late.report_delay")
+        yield from lacking(visit, "has no report dates", _NEED, "late-reports", state)
+        return
     study, window = visit.study, visit.options(NowcastOptions, "nowcast.").window
     raw, result = study.raw(), nowcast(study, window)
     period, label = int(np.median(raw.periods)), SIGNALS[raw.signal].label
@@ -187,5 +174,4 @@ PAGE = Page(
     controls,
     results,
     ("late.*", "nowcast.*", "as_of"),
-    sample=_shown,
 )

@@ -8,7 +8,7 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from components.blocks import Action, Answer, Block, Chart, Message, Table
-from components.controls import Form, buttons, fold, hint, section, upload_button
+from components.controls import Form, hint, section
 from components.figures.signals import SIGNAL_COLOURS, per_case_figure, signals_figure
 from components.wording import how_sure, quoted_time, stacked
 from engine.core.errors import InputError
@@ -31,12 +31,16 @@ from engine.study.signals import (
     on_signal,
 )
 from engine.study.study import Study
+from pages.machinery.example import lacking
 from pages.machinery.marks import settling_actions
 from pages.machinery.page import Page
 from pages.machinery.spans import Span
-from pages.machinery.visit import PageVisit, sample_notice
+from pages.machinery.visit import PageVisit
 
-_SAMPLE = "simulated-everything"
+_NEED = (
+    "This page compares two or more of cases, admissions, beds, deaths and wastewater. Give each a column, "
+    "or upload their files together."
+)
 _PER_CASE = {
     "admissions": "Admissions per case",
     "ward": "Ward admissions per case",
@@ -56,14 +60,6 @@ class View(Options):
     log: bool = setting(False, "Log scale", "Equal growth becomes parallel lines.")
 
 
-def _has_several(visit: PageVisit) -> bool:
-    return len(visit.study.dataset.signal_names) > 1
-
-
-def _shown(visit: PageVisit) -> PageVisit:
-    return visit.on_sample(_SAMPLE) if visit.attempt(lambda: _has_several(visit)) is False else visit
-
-
 def _usual_delay(study: Study, signal: str) -> str:
     """What is assumed while the signal's box is empty."""
     if signal == "deaths" and study.disease and study.disease.onset_to_death:
@@ -72,10 +68,11 @@ def _usual_delay(study: Study, signal: str) -> str:
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    shown = _shown(visit)
-    names = shown.attempt(lambda: following_signals(shown.study)) or []
+    if visit.attempt(lambda: len(visit.study.dataset.signal_names)) == 1:
+        return []
+    names = visit.attempt(lambda: following_signals(visit.study)) or []
     delays = [
-        form.option("signals.", SignalDelays, name, placeholder=_usual_delay(shown.study, name))
+        form.option("signals.", SignalDelays, name, placeholder=_usual_delay(visit.study, name))
         for name in names
     ]
     return [
@@ -85,18 +82,14 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
             hint("A family, its mean and its sd. They date each R, and play no part in which signal leads."),
             *delays,
         ),
-        fold(
-            "Your data",
-            hint("One file with a column for each signal, or several files chosen together."),
-            buttons(upload_button("Upload data", "counts"), Action("Which column is which", page="data")),
-        ),
     ]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
-    if not _has_several(visit):
-        yield sample_notice(visit, _SAMPLE, "has only one signal")
-        visit = _shown(visit)
+    if len(visit.study.dataset.signal_names) == 1:
+        lack = f"has only one signal, {_noun(visit.study.dataset.signal)}"
+        yield from lacking(visit, lack, _NEED, "signals", Action("Name a column", page="data"))
+        return
     study, span, delays = visit.study, Span.of(visit), visit.options(SignalDelays, "signals.")
     studies, estimates, failures = {}, {}, []
     for name in following_signals(study):
@@ -115,8 +108,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
         is_typed = bool(failure.setting and visit.parameters.get(failure.setting))
         yield Message(str(failure), "error" if is_typed else "warning", setting=failure.setting)
     yield from visit.interval_caution()
-    has_tests = study.region in study.dataset.signals.get("tests", {})
-    tests = study.scoped(of="tests").raw(study.region) if has_tests else None
+    tests = study.scoped(of="tests").raw(study.region) if study.has("tests") else None
     yield Chart(
         "signals",
         "R from each signal, and the signals",
@@ -264,5 +256,4 @@ PAGE = Page(
     controls,
     results,
     ("signals.*", "log", "span"),
-    sample=_shown,
 )

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 from dash.development.base_component import Component
 
-from components.blocks import Action, Answer, Block, Chart, Provenance, Table
-from components.controls import Form, buttons, hint, section, upload_button
+from components.blocks import Answer, Block, Chart, Provenance, Table
+from components.controls import Form, section
 from components.figures.variants import variant_colour, variant_forecasts, variants_figure
 from components.wording import count
 from engine.core.errors import InputError
@@ -18,34 +18,29 @@ from engine.study.variants import variants
 from engine.variants.advantage import DAYS_AHEAD
 from engine.variants.counts import VariantCounts
 from engine.variants.report import VariantReport
+from pages.machinery.example import lacking
 from pages.machinery.page import Page
 from pages.machinery.shared_controls import filter_fold
-from pages.machinery.visit import PageVisit, sample_notice
+from pages.machinery.visit import PageVisit
+from services.variants import variant_counts
 
-_SAMPLE = "simulated-variants"
-
-
-def _counts(visit: PageVisit) -> VariantCounts | InputError:
-    counts = visit.variant_counts(visit.settings.scope.region)
-    if isinstance(counts, InputError) and counts.setting == "region" and not visit.settings.scope.region:
-        return visit.variant_counts(visit.attempt(lambda: visit.study.region))
-    return counts
+_NEED = (
+    "This page needs dates and a column of cases for each variant. Or give “cases”, “sequenced” and each "
+    "variant's count or share among those sequenced."
+)
 
 
-def _shown(visit: PageVisit) -> tuple[PageVisit, VariantCounts, str]:
-    """The current data if they hold variants. Otherwise the sample, and the reason."""
-    counts, reason = _counts(visit), ""
-    if isinstance(counts, InputError):
-        if counts.choices:
-            raise counts
-        visit, reason = visit.on_sample(_SAMPLE, "variants.*"), str(counts)
-        counts = _counts(visit)
-        assert isinstance(counts, VariantCounts)
-    return visit, counts, reason
+def _counts(visit: PageVisit) -> VariantCounts:
+    """A file of variants need not read as counts, and so may have no chosen region."""
+    scope = visit.settings.scope
+    if not scope.region and isinstance(visit.variant_counts(None), VariantCounts):
+        return variant_counts(visit, None)
+    return variant_counts(visit, scope.region or visit.attempt(lambda: visit.study.region))
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    names = visit.attempt(lambda: _shown(visit)[1].names) or ()
+    if not (names := visit.attempt(lambda: _counts(visit).names)):
+        return []
     return [
         section(
             "Compare",
@@ -59,23 +54,19 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
             ),
         ),
         filter_fold(visit, form),
-        section(
-            "Your data",
-            hint("A file with dates and one of these:"),
-            hint("• a column of cases for each variant;"),
-            hint("• “cases”, “sequenced”, and each variant's count among the sequenced;"),
-            hint("• “cases” and each variant's share."),
-            buttons(upload_button("Upload data", "counts"), Action("Template", download="template/variants")),
-        ),
     ]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
-    shown, counts, reason = _shown(visit)
-    if reason:
-        remedy = "" if "shows no variants" in reason else f"If it should: {reason}"
-        yield sample_notice(visit, _SAMPLE, "gives no variants", remedy)
-        visit = shown
+    try:
+        counts = _counts(visit)
+    except InputError as error:
+        if error.choices or error.setting == "data":
+            raise
+        yield from lacking(visit, "shows no variants", _NEED, "variants")
+        if "shows no variants" not in str(error):
+            yield Provenance([f"Why no variants were read: {error}"])
+        return
     interval, reference = visit.interval, visit.parameters.get("variants.reference") or None
     report = variants(counts, visit.settings, interval, visit.work, reference)
     region = None if counts.region == WHOLE else counts.region
@@ -201,5 +192,4 @@ PAGE = Page(
     controls=controls,
     results=results,
     owns=("variants.*",),
-    sample=lambda visit: visit.attempt(lambda: _shown(visit)[0]) or visit,
 )

@@ -15,6 +15,7 @@ from engine.core.work import Work
 from engine.estimators.machinery.registry import METHODS, method_named
 from engine.intervals.builtin import named_interval, names_interval
 from engine.samples import SAMPLES
+from engine.study.all_regions import region_name
 from engine.study.settings import method_names
 from rtscope.sources import data_file, distribution_file, is_table
 from services.parameters.flags import SHIFT, command_settings, flag_for, keyword_for
@@ -65,7 +66,7 @@ class Request(Inputs):
     @property
     def regions(self) -> list[str]:
         """The regions to write."""
-        chosen = [self.study.dataset.region(name).region for name in self.named_regions]
+        chosen = [region_name(self.study.dataset, name) for name in self.named_regions]
         return list(dict.fromkeys(chosen or self.study.dataset.regions))
 
 

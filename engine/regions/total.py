@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from engine.filters.silent_days import unreported_tail
 from engine.maps.geography import name_key
 from engine.maps.matching import are_us_states
 
+ALL_REGIONS = "All regions"
 _RECENT_DAYS = 84
 #: A day on which regions with more than this share of recent cases are missing has no total.
 _MOST_MISSING = 0.2
@@ -25,12 +27,15 @@ LEAVES_OUT_SUSPECTS = "The total leaves out the newest data of the regions where
 _FIRST_FEW = 5
 #: A publisher's own total is this close to the sum of its regions, some of which it may have withheld.
 _TOTAL_TOLERANCE, _FEWEST_PARTS = 0.05, 3
+#: Counts of this size are the same in half of so many weeks only if they are the same cases.
+_LEAST_WEEKLY_MEAN, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 12
+_MOST_COMPARED = 12
 _NAMES_OF_ALL = ("all", "global", "national", "total", "world", "worldwide")
 _NAMES_OF_THE_US = ("us", "usa", "states united")
 
 
 def own_total(regions: Mapping[str, Incidence], today: np.datetime64) -> str | None:
-    """The region that is the publisher's total of the others, if there is one."""
+    """The one of the `regions` that is the publisher's total of the others in the weeks to `today`."""
     days = {
         name: np.nan_to_num(_on_calendar(each, each.cases, today, _RECENT_DAYS))
         for name, each in regions.items()
@@ -53,8 +58,31 @@ def own_total(regions: Mapping[str, Incidence], today: np.datetime64) -> str | N
     return largest if adds_up and len(others) >= _FEWEST_PARTS and not has_twin else None
 
 
+def may_overlap(regions: Mapping[str, Incidence], today: np.datetime64) -> bool:
+    """Whether a sum of the `regions`, whose data end `today`, may count a case twice."""
+    return _are_kinds_by_place(list(regions)) or _have_twins(regions, today)
+
+
+def _are_kinds_by_place(names: Sequence[str]) -> bool:
+    """As "Guinea, confirmed" and "Guinea, all cases" are: most places have most of the kinds."""
+    places, kinds = ({name.partition(", ")[part] for name in names} for part in (0, 2))
+    is_grid = len(names) >= max(2 * len(places), len(places) * len(kinds) / 2)
+    return is_grid and "" not in kinds
+
+
+def _have_twins(regions: Mapping[str, Incidence], today: np.datetime64) -> bool:
+    """A file that mixes levels has two series alike, as where one state makes up its whole division."""
+    largest = sorted(regions.values(), key=lambda each: -np.nansum(each.cases))[:_MOST_COMPARED]
+    weeks = [np.nansum(_on_calendar(each, each.cases, today, 364).reshape(-1, 7), axis=1) for each in largest]
+    return any(
+        np.count_nonzero(one) >= _FEWEST_WEEKS_ALIKE and np.mean((one == other)[one > 0]) > _SHARE_ALIKE
+        for one, other in combinations(weeks, 2)
+        if one.sum() > _LEAST_WEEKLY_MEAN * np.count_nonzero(one)
+    )
+
+
 def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Incidence:
-    """The sum, over the largest region's reporting periods.
+    """The sum of the `regions` up to `today`, called `name`, over the largest one's reporting periods.
 
     A missing report is not a zero, which would look like decline: the rest are scaled up by the share of
     recent cases that they stand for. A region's suspect days, and those marked in it alone, are missing too.

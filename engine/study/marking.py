@@ -11,6 +11,7 @@ from engine.core.incidence import Dataset, Incidence
 from engine.core.marks import BACKLOG, EVENT, IGNORE, REAL, Mark
 from engine.core.signals import SIGNALS
 from engine.results.verdict import day_name
+from engine.study.all_regions import region_name, whole_series
 from engine.study.study import Study
 
 
@@ -23,7 +24,7 @@ def resolved(marks: Iterable[Mark], dataset: Dataset) -> tuple[Mark, ...]:
     def exact(mark: Mark) -> Mark:
         if mark.region and mark.region not in dataset.regions:
             with suppress(InputError):
-                mark = replace(mark, region=dataset.region(mark.region).region)
+                mark = replace(mark, region=region_name(dataset, mark.region))
         return mark if mark.signal or mark.kind == EVENT else replace(mark, signal=dataset.signal)
 
     return tuple(map(exact, marks))
@@ -35,7 +36,7 @@ def why_unused(mark: Mark, dataset: Dataset) -> str | None:
         return f"The data have no {SIGNALS[str(mark.signal)].label.lower()}."
     dataset = dataset.of(mark.signal)
     try:
-        series = [dataset.region(mark.region)] if mark.region else list(dataset.regions.values())
+        series = [whole_series(dataset, mark.region)] if mark.region else list(dataset.regions.values())
     except InputError as error:
         return str(error)
     if any(each.first_day <= mark.last and mark.first <= last_news(each) for each in series):

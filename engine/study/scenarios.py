@@ -137,7 +137,7 @@ def _patients_in_file(
     patients, doubts = {}, []
     for unit in UNITS:
         # Beds do not follow deaths.
-        if raw.region not in study.dataset.signals.get(unit, {}) or raw.signal == "deaths":
+        if unit not in study.dataset.signals or not study.has(unit, raw.region) or raw.signal == "deaths":
             continue
         try:
             beds, doubt = occupancy(study, unit, raw.region)

@@ -25,6 +25,8 @@ class Scope(Options):
 
     data: str = setting(DEFAULT_SAMPLE, "Data set", "A sample, an upload, or a file on the server.")
     region: str | None = setting(None, "Region", "By default, the one with the most recent cases.")
+    #: A page sets it on opening data. Earlier links lack it, and so keep their region.
+    total: bool = setting(False, "Total", "With no region named, take the total of all, if they add up.")
     #: Spelt `from` in URLs and flags.
     since: date | None = setting(None, "From", "Earlier data still count as infectious history.")
     until: date | None = setting(None, "Until", "Later data are never seen.")

@@ -50,13 +50,8 @@ class Agreement:
 
 def following_signals(study: Study) -> list[str]:
     """Those that the chosen region has, and that R can be estimated from."""
-    dataset = study.dataset
-    return [
-        name
-        for name in dataset.signal_names
-        if SIGNALS[name].follows_infections
-        and (name == dataset.signal or study.region in dataset.signals[name])
-    ]
+    names = study.dataset.signal_names
+    return [name for name in names if SIGNALS[name].follows_infections and study.has(name)]
 
 
 def on_signal(study: Study, signal: str, delays: SignalDelays) -> Study:

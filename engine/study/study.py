@@ -24,6 +24,15 @@ from engine.observation.preparation import Preparation, filtered, prepare
 from engine.projection.latest_fit import LatestFit
 from engine.regions.hierarchy import HierarchicalOptions
 from engine.regions.pooling import Pool
+from engine.regions.total import ALL_REGIONS
+from engine.study.all_regions import (
+    has_series,
+    is_sum,
+    region_name,
+    sum_of_reporting,
+    total_region,
+    whole_series,
+)
 from engine.study.answer import one_reading, with_both_readings
 from engine.study.pooling import NO_OTHERS, NOT_POOLED, POOLED_METHOD, Borrowing, learn_pool, pool_of
 from engine.study.settings import StudySettings
@@ -47,7 +56,7 @@ class Study:
 
     @cached_property
     def region(self) -> str:
-        return chosen_region(self.dataset, self.settings.scope.region)
+        return chosen_region(self.dataset, self.settings.scope.region, self.settings.scope.total)
 
     @cached_property
     def disease(self) -> Disease | None:
@@ -87,19 +96,37 @@ class Study:
         """The reports as they were read, as they stood on the as-of date, up to the last day."""
         name = region or self.region
         if name not in self._raws:
-            self._raws[name] = self._in_scope(self.dataset.region(name))
+            is_total = is_sum(self.dataset, name)
+            self._raws[name] = self._total() if is_total else self._in_scope(self.dataset.region(name))
         return self._raws[name]
 
     def _in_scope(self, incidence: Incidence) -> Incidence:
         scope = self.settings.scope
-        tests = self.dataset.signals.get("tests", {}).get(incidence.region)
-        if tests is not None and incidence.signal == CASES:
-            incidence = incidence.observed(tests=tests.per_day(), tests_from=tests.first_day)
+        incidence = self._with_tests(incidence)
         if marks := marks_of(self.settings.marks, incidence.region, incidence.signal):
             incidence = incidence.observed(marks=marks)
         if scope.as_of:
             incidence = incidence.known_on(scope.as_of)
         return incidence.until(scope.until) if scope.until else incidence
+
+    def _total(self) -> Incidence:
+        raws, failures = self.every_raw()
+        if not raws:
+            raise next(iter(failures.values()))
+        total = self._with_tests(self.work.remember(sum_of_reporting, raws, self.preparation))
+        own = marks_of(self.settings.marks, ALL_REGIONS, total.signal)
+        of_parts = [each for each in total.observation.marks if each not in self.settings.marks]
+        return total.observed(marks=marks_of([*of_parts, *own], ALL_REGIONS, total.signal))
+
+    def _with_tests(self, incidence: Incidence) -> Incidence:
+        if incidence.signal != CASES or not self.has("tests", incidence.region):
+            return incidence
+        tests = whole_series(self.dataset.of("tests"), incidence.region)
+        return incidence.observed(tests=tests.per_day(), tests_from=tests.first_day)
+
+    def has(self, signal: str, region: str | None = None) -> bool:
+        """Whether the data have this `signal` for the `region`, which is by default the chosen one."""
+        return has_series(self.dataset, signal, region or self.region)
 
     def counts(self, region: str | None = None) -> Incidence:
         """The series that the Bayesian model and every projection take."""
@@ -141,7 +168,7 @@ class Study:
         return counts, self.interval, options
 
     def estimate(self, method: str, region: str | None = None, recent: bool = False) -> Estimate:
-        name = self.dataset.region(region or self.region).region
+        name = region_name(self.dataset, region) if region else self.region
         if isinstance(result := self.estimates(method, [name], recent)[name], InputError):
             raise result
         return result
@@ -277,10 +304,13 @@ def chosen_interval(
     return with_uncertainty(interval, settings.uncertainty)
 
 
-def chosen_region(dataset: Dataset, name: str | None) -> str:
-    return dataset.region(name).region if name else busiest_region(dataset, dataset.regions)
+def chosen_region(dataset: Dataset, name: str | None, total: bool = False) -> str:
+    """The `dataset`'s region of that `name`, else its `total` if that is wanted, else its busiest."""
+    if name:
+        return region_name(dataset, name)
+    return (total and total_region(dataset)) or busiest_region(dataset, dataset.regions)
 
 
 def busiest_region(dataset: Dataset, names: Iterable[str]) -> str:
     """The one with the most cases in its last 14 reports."""
-    return max(names, key=lambda each: np.nansum(dataset.region(each).cases[-14:]))
+    return max(names, key=lambda each: np.nansum(whole_series(dataset, each).cases[-14:]))

@@ -25,6 +25,7 @@ from engine.forecasting.track_record import (
     score_unit,
     settled_days,
 )
+from engine.study.all_regions import whole_series
 from engine.study.forecasts import Forecaster
 from engine.study.study import Study
 
@@ -69,7 +70,7 @@ def track_record(
 
 def study_on(study: Study, cutoff: np.datetime64, region: str) -> Study:
     """The study as it stood when `cutoff` was its last day."""
-    whole, wait = study.dataset.region(region), 0 * DAY
+    whole, wait = whole_series(study.dataset, region), 0 * DAY
     if whole.triangle is not None:
         # A week is first published some days after it ends.
         wait = np.clip(whole.triangle.as_of - whole.last_day, 0 * DAY, (whole.periods[-1] - 1) * DAY)

@@ -7,7 +7,7 @@ from components.blocks import Answer, Block, Chart, Message, Provenance, RegionG
 from components.briefing import FrontPage
 from components.wording import place_name
 from engine.results.verdict import day_name
-from pages.briefing.subject import Subject, TotalVisit
+from pages.briefing.subject import Subject
 from pages.machinery.marks import listed_marks
 from pages.regions import words
 from pages.scenarios.plan_editor import plans_in
@@ -100,22 +100,8 @@ def settings_of(subject: Subject) -> dict[str, str]:
 
 
 def made_by(subject: Subject) -> tuple[Sequence[str], Sequence[str]]:
-    """The pages' notes, and the commands that give their numbers. No command gives a sum of regions."""
-    notes: list[str] = []
-    commands = []
-    for visit, blocks in (
-        (subject.visit, subject.overview),
-        (subject.series, subject.rt),
-        (subject.series, subject.forecast),
-        (subject.planned, subject.scenarios),
-    ):
-        for made in (each for each in blocks if isinstance(each, Provenance)):
-            notes += made.notes
-            if made.command and not isinstance(visit, TotalVisit):
-                commands.append(made.command)
-    if isinstance(subject.series, TotalVisit):
-        notes.append(
-            f"The total is the sum of the {len(subject.series.summed):,} regions that still report. Where a "
-            "report is missing, the others are scaled up."
-        )
-    return list(dict.fromkeys(notes)), commands
+    """The notes of the pages on the `subject`, and the commands that give their numbers."""
+    blocks = [*subject.overview, *subject.rt, *subject.forecast, *subject.scenarios]
+    made = [each for each in blocks if isinstance(each, Provenance)]
+    notes = dict.fromkeys(note for each in made for note in each.notes)
+    return list(notes), [each.command for each in made if each.command]

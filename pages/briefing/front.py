@@ -13,12 +13,13 @@ from components.wording import how_sure, place_name
 from engine.core.errors import InputError
 from engine.core.estimate import Band, Estimate
 from engine.reading.columns.labels import WHOLE
+from engine.regions.total import ALL_REGIONS
 from engine.results.level import level_sentence
 from engine.results.verdict import LONG_PAST, Verdict, day_name, describe
 from engine.samples import SAMPLES
 from pages.briefing.changes import what_changed
 from pages.briefing.outlook import outlook
-from pages.briefing.subject import ALL_REGIONS, Subject, first, why_not
+from pages.briefing.subject import Subject, first, why_not
 from pages.machinery.marks import listed_marks, marked_chart
 from pages.machinery.spans import Span
 from pages.machinery.visit import PageVisit

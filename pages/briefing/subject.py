@@ -1,19 +1,15 @@
 """What a briefing is about, and what the pages have to say of it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self, TypeVar
 
 from components.blocks import Block, Message
 from engine.core.errors import InputError
-from engine.core.incidence import Incidence
 from engine.core.lazy import cached_property
-from engine.core.marks import marks_of
-from engine.core.observation import Suspect
-from engine.regions.summary import adds_over_regions
-from engine.regions.total import sum_of
+from engine.regions.total import ALL_REGIONS
+from engine.study.all_regions import total_region
 from engine.study.overview import Overview
-from engine.study.study import Study
 from pages import scenarios
 from pages.machinery.changes import changes_in_words
 from pages.machinery.registry import PAGES
@@ -22,45 +18,6 @@ from pages.regions import survey
 from services.parameters.briefing_options import BriefingOptions
 
 AnyBlock = TypeVar("AnyBlock")
-ALL_REGIONS = "All regions"
-
-
-@dataclass(frozen=True, eq=False)
-class TotalVisit(PageVisit):
-    """The same analysis of the sum of some regions, in every signal that adds up."""
-
-    #: The regions, each with the suspect data that the Regions page leaves out of its sum.
-    summed: Mapping[str, Suspect | None] = field(default_factory=dict)
-
-    @cached_property
-    def study(self) -> Study:
-        apart = PageVisit(self.parameters, self.find, self.work).study
-        dataset = apart.dataset
-        # The file from before an update may lack some.
-        if not (names := [name for name in self.summed if name in dataset.regions]):
-            raise InputError(f"{dataset.name} has none of the regions.")
-        main = _total(
-            [_marked(dataset.regions[name], apart).observed(suspect=self.summed[name]) for name in names]
-        )
-        others = {
-            signal: {ALL_REGIONS: _total([regions[name] for name in names])}
-            for signal, regions in dataset.signals.items()
-            if all(name in regions and adds_over_regions(regions[name]) for name in names)
-        }
-        marks = tuple(replace(each, region=None) for each in main.observation.marks)
-        return replace(
-            apart,
-            settings=replace(apart.settings, marks=marks),
-            dataset=replace(dataset, regions={ALL_REGIONS: main}, provinces={}, signals=others),
-        )
-
-
-def _marked(series: Incidence, study: Study) -> Incidence:
-    return series.observed(marks=marks_of(study.settings.marks, series.region, series.signal))
-
-
-def _total(parts: Sequence[Incidence]) -> Incidence:
-    return sum_of(parts, ALL_REGIONS, max(each.last_day for each in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,21 +31,19 @@ class Subject:
 
     @classmethod
     def of(cls, visit: PageVisit, options: BriefingOptions) -> Self:
-        covers = options.covers or ("all" if visit.parameters.get("page") == "regions" else "region")
+        """What the `visit` is briefed on. The `options` may say that it covers one region or all."""
+        is_of_total = visit.is_of_total and visit.settings.scope.region in (None, ALL_REGIONS)
+        is_of_all = is_of_total or visit.parameters.get("page") == "regions"
+        covers = options.covers or ("all" if is_of_all else "region")
         if covers == "region" or len(visit.study.dataset.regions) < 2:
             return cls(visit, visit)
         regions = survey.current(visit)
-        if regions.total is None:
-            return cls(visit, None, regions)
-        whole = visit.changed(dict.fromkeys(OF_THE_REGION) | {"region": regions.total.region})
-        if regions.total.region is None:
-            reporting = {
-                name: each.suspect
-                for name, each in regions.regions.items()
-                if each.reports and name not in regions.total.left_out
-            }
-            whole = TotalVisit(whole.parameters, whole.find, whole.work, summed=reporting)
-        return cls(visit, whole, regions)
+        if is_of_total:
+            return cls(visit, visit, regions)
+        total = regions.total and total_region(visit.study.dataset)
+        return cls(
+            visit, visit.changed(dict.fromkeys(OF_THE_REGION) | {"region": total}) if total else None, regions
+        )
 
     @cached_property
     def planned(self) -> PageVisit | None:
@@ -99,7 +54,6 @@ class Subject:
             if name.startswith(("scenario.", "hospital."))
         )
         visit = self.visit if typed else self.series
-        # Otherwise the page would fall back on a sample, which a briefing must never mix in.
         return visit if visit and scenarios.has_scenarios(visit) else None
 
     @cached_property

@@ -2,79 +2,103 @@
 
 from dataclasses import replace
 
-from dash import html
+import numpy as np
 from dash.development.base_component import Component
 
-from components.controls import Form, fixed, upload_button
-from components.wording import place_name
+from components.controls import Form, menu, upload_button
+from components.wording import days_name, place_name
 from engine.intervals.builtin import BUILTINS, FALLBACK, builtin_name
 from engine.intervals.diseases import DISEASES, disease_name, of_interval
+from engine.regions.total import ALL_REGIONS
+from engine.results.verdict import day_name
 from engine.samples import DEFAULT_SAMPLE, SAMPLES
+from engine.study.all_regions import total_region
 from engine.study.settings import Scope
-from pages.machinery.changes import update_button
 from pages.machinery.page import Page
 from pages.machinery.visit import OF_THE_DATA, OF_THE_DISEASE, OF_THE_REGION, PageVisit
 from services.catalogue import FOLDER_PREFIX, ONLINE_PREFIX
 from services.settings import ONLINE_LABELS
 
 #: The value of an entry that only names what is in use. It never reaches the address.
-_STAND_IN = "in-use"
+_IN_USE = "in-use"
+#: The value of the entry that `assets/bar.js` turns into an upload.
+_UPLOAD_INTERVAL = "upload-interval"
 
 
 def own_uploads(visit: PageVisit, kind: str) -> dict[str, str]:
-    """The names of this browser's uploads that still exist."""
+    """The names of the `visit`'s browser's uploads of this `kind` that still exist, by their reference."""
     store = visit.backend.catalogue.uploads
     names = {reference: store.name(reference) for reference, each in visit.uploads if each == kind}
     return {reference: name for reference, name in names.items() if name}
 
 
 def bar(visit: PageVisit, form: Form, page: Page | None) -> list[Component]:
-    upload = [upload_button("Upload data", "counts", "button primary"), update_button(visit)]
-    shown = page.shown(visit) if page else visit
+    """Its controls for the `visit`, bound through the `form`. A `page` may make its own data."""
     if page and page.own_data:
-        fields = _stand_in(visit, form, page.own_data, "", "")
-    elif shown.parameters.get("data") != visit.parameters.get("data"):
-        disease = shown.attempt(lambda: shown.study.disease)
-        region = shown.series.region if shown.series else ""
-        fields = _stand_in(
-            visit, form, f"Sample: {shown.file.name}", region, disease.label if disease else ""
-        )
-    else:
-        fields = _fields(visit, form)
-    return [*fields, html.Div([each for each in upload if each is not None], className="bar-upload")]
-
-
-def _fields(visit: PageVisit, form: Form) -> list[Component]:
-    dataset, series = visit.attempt(lambda: visit.reading.dataset), visit.series
-    regions = {name: place_name(name) for name in [*dataset.regions, *dataset.provinces]} if dataset else {}
-    first = last = ""
-    if series:
-        first, last = (
-            (str(series.first_day), str(series.last_day)) if series.dated else ("1", str(series.days))
-        )
-    return [
+        choices = {"Shown on this page": {_IN_USE: page.own_data}} | _data_sets(visit)
+        return [_data_select(visit, form, choices, _IN_USE), _upload(visit)]
+    controls = [
         _data_select(visit, form, _data_sets(visit), visit.parameters.get("data") or DEFAULT_SAMPLE),
-        form.select("region", "Region", regions, value=series.region if series else "", clears=OF_THE_REGION),
+        _region_select(visit, form),
+        _disease_select(visit, form),
+        _dates_menu(visit, form),
+        _upload(visit),
+    ]
+    return [each for each in controls if each is not None]
+
+
+def _upload(visit: PageVisit) -> Component:
+    """A sample has no newer file."""
+    if (visit.parameters.get("data") or DEFAULT_SAMPLE) in SAMPLES:
+        return upload_button("Upload data", "counts", "button primary")
+    return menu(
+        "Upload data",
+        upload_button("Update with a newer file", "update", "tool"),
+        upload_button("Open other data", "counts", "tool"),
+        kind="button primary with-icon icon-upload",
+    )
+
+
+def _region_select(visit: PageVisit, form: Form) -> Component | None:
+    """The total comes first. Data of one region need no menu, unless the address names another."""
+    dataset, series = visit.attempt(lambda: visit.reading.dataset), visit.series
+    names = [*dataset.regions, *dataset.provinces] if dataset else []
+    if len(names) < 2 and (series or not visit.parameters.get("region")):
+        return None
+    regions = {}
+    if dataset and (total := total_region(dataset)):
+        regions[total] = ALL_REGIONS if total == ALL_REGIONS else f"{ALL_REGIONS} ({place_name(total)})"
+    regions |= {name: place_name(name) for name in names if name not in regions}
+    chosen = visit.attempt(lambda: visit.study.region) or (series.region if series else "")
+    return form.select("region", "Region", regions, value=chosen, clears=OF_THE_REGION)
+
+
+def _dates_menu(visit: PageVisit, form: Form) -> Component:
+    """Its label shows any range that is in use."""
+    first = last = ""
+    if series := visit.series:
+        ends = (series.first_day, series.last_day) if series.dated else (1, series.days)
+        first, last = map(str, ends)
+    return menu(
+        visit.attempt(lambda: _range_in_use(visit)) or "Dates",
         form.field("from", replace(Scope.declared("since"), help=""), first),
         form.field("until", replace(Scope.declared("until"), help=""), last),
-        _disease_select(visit, form),
-    ]
+    )
 
 
-def _stand_in(visit: PageVisit, form: Form, name: str, region: str, disease: str) -> list[Component]:
-    """The bar names what the page shows. The chosen data stay in the address, for the other pages."""
-    return [
-        _data_select(visit, form, {"Shown on this page": {_STAND_IN: name}} | _data_sets(visit), _STAND_IN),
-        fixed("region", "Region", place_name(region)),
-        fixed("from", "From", ""),
-        fixed("until", "Until", ""),
-        fixed("disease", "Disease", disease),
-    ]
+def _range_in_use(visit: PageVisit) -> str:
+    scope = visit.settings.scope
+    since, until = (day and np.datetime64(day) for day in (scope.since, scope.until))
+    if since is not None and until is not None:
+        return f"Dates: {days_name(since, until, visit.dated)}"
+    if since is not None:
+        return f"Dates: from {day_name(since, visit.dated)}"
+    return "" if until is None else f"Dates: until {day_name(until, visit.dated)}"
 
 
 def _data_select(visit: PageVisit, form: Form, choices: dict[str, dict[str, str]], value: str) -> Component:
     clears = [*OF_THE_DATA, *_interval_of_the_data(visit)]
-    return form.select("data", "Data set", choices, value=value, unchanged=DEFAULT_SAMPLE, clears=clears)
+    return form.select("data", "Data set", choices, value=value, clears=clears)
 
 
 def _interval_of_the_data(visit: PageVisit) -> list[str]:
@@ -110,17 +134,19 @@ def _data_sets(visit: PageVisit) -> dict[str, dict[str, str]]:
 def _disease_select(visit: PageVisit, form: Form) -> Component:
     """Only a disease that was chosen here sets the delays. An interval alone must not pass for one."""
     chosen, own = disease_name(visit.parameters.get("disease", "")), visit.parameters.get("si")
-    groups = {"Diseases": {name: each.label for name, each in DISEASES.items()}}
-    if chosen and not own:
-        return form.select("disease", "Disease", groups, value=chosen, clears=OF_THE_DISEASE)
+    groups = {
+        "Your own": {_UPLOAD_INTERVAL: "Upload a serial interval…"},
+        "Diseases": {name: each.label for name, each in DISEASES.items()},
+    }
     name = own or visit.attempt(lambda: visit.file.interval)
-    disease = DISEASES[chosen] if chosen else of_interval(name)
-    if name is None:
-        label = "Not chosen"
-    elif disease and not chosen:
-        label = f"Interval only: {BUILTINS[builtin_name(name) or FALLBACK].label}"
+    if not own and (chosen or name is None):
+        return form.select(
+            "disease", "Disease", groups, value=chosen or "", placeholder="Choose one", clears=OF_THE_DISEASE
+        )
+    if not chosen and of_interval(name):
+        label = f"Interval only: {BUILTINS[builtin_name(name or '') or FALLBACK].label}"
     else:
         interval = visit.attempt(lambda: visit.interval.name) or "Not available"
-        label = f"{disease.label}; {interval}" if disease else interval
-    groups = {"In use": {_STAND_IN: label}} | groups
-    return form.select("disease", "Disease", groups, value=_STAND_IN, clears=OF_THE_DISEASE)
+        label = f"{DISEASES[chosen].label}; {interval}" if chosen else interval
+    groups = {"In use": {_IN_USE: label}} | groups
+    return form.select("disease", "Disease", groups, value=_IN_USE, clears=OF_THE_DISEASE)

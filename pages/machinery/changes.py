@@ -4,30 +4,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from dash.development.base_component import Component
 
 from components.blocks import Action, Block, Message
-from components.controls import upload_button
 from engine.core.errors import InputError
 from engine.core.estimate import Estimate
 from engine.core.incidence import Dataset, Incidence
 from engine.core.signals import SIGNALS
 from engine.reading.common.findings import counted, listed
 from engine.results.verdict import day_name, trend, when, with_band
-from engine.samples import DEFAULT_SAMPLE, SAMPLES
+from engine.study.all_regions import has_series, whole_series
 from engine.study.updates import Revision, late_share
 from pages.machinery.visit import PageVisit
 from services.uploads.attachments import PREVIOUS
 from services.uploads.updating import previous_dataset
 
 _PERIOD_NOUNS = {1: "day", 7: "week"}
-
-
-def update_button(visit: PageVisit) -> Component | None:
-    """A sample has no newer file."""
-    if (visit.parameters.get("data") or DEFAULT_SAMPLE) in SAMPLES:
-        return None
-    return upload_button("Update", "update")
 
 
 def previous_visit(visit: PageVisit) -> PageVisit | None:
@@ -67,9 +58,9 @@ def changes_in_words(visit: PageVisit) -> list[str]:
         old = before.study.dataset
     except InputError:
         return ["The data from before the update are gone, or lack this signal, so nothing is compared."]
-    if study.region not in {**old.provinces, **old.regions}:
+    if not has_series(old, old.signal, study.region):
         return [f"{study.region} was not in {old.name}.", *_of_regions(old, study.dataset)]
-    then, now = old.region(study.region), study.dataset.region(study.region)
+    then, now = whole_series(old, study.region), whole_series(study.dataset, study.region)
     sentences = [f"Since {old.name}: {_of_new_reports(then, now)}", *_of_revisions(then, now)]
     method = visit.settings.methods[0]
     with suppress(InputError):
@@ -79,7 +70,7 @@ def changes_in_words(visit: PageVisit) -> list[str]:
 
 
 def _hiding_the_news(visit: PageVisit) -> list[str]:
-    scope, last = visit.settings.scope, visit.study.dataset.region(visit.study.region).last_day
+    scope, last = visit.settings.scope, whole_series(visit.study.dataset, visit.study.region).last_day
     ends = {"until": scope.until, "as_of": scope.as_of}
     return [name for name, day in ends.items() if day and np.datetime64(day) < last]
 

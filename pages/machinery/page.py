@@ -22,8 +22,6 @@ class Page:
     results: Callable[[PageVisit], Iterable[Block]]
     #: The parameters that its Reset button removes.
     owns: tuple[str, ...] = ()
-    #: The visit whose data the page shows, which is a sample's where the chosen data do not suit it.
-    sample: Callable[[PageVisit], PageVisit] = lambda visit: visit
     #: For a page that makes its own data: what the top bar calls them.
     own_data: str | None = None
 
@@ -32,15 +30,9 @@ class Page:
         """Whether it is about the chosen region, and not about all."""
         return self.route != "regions"
 
-    def shown(self, visit: PageVisit) -> PageVisit:
-        return visit.attempt(lambda: self.sample(visit)) or visit
-
-    def shows_chosen_data(self, visit: PageVisit) -> bool:
-        return not self.own_data and self.shown(visit).parameters.get("data") == visit.parameters.get("data")
-
     def blocks(self, visit: PageVisit) -> Iterator[Block]:
-        """Its results, with the marks on its charts."""
+        """Its results for the `visit`, with the marks on its charts."""
         for block in self.results(visit):
-            if isinstance(block, Chart) and self.shows_chosen_data(visit):
+            if isinstance(block, Chart) and not self.own_data:
                 block = marked_chart(block, visit, self.is_regional)
             yield block

@@ -13,9 +13,12 @@ from pages.machinery.visit import PageVisit
 
 
 def pool_switch(visit: PageVisit, form: Form) -> Component | None:
-    """Only where there are other regions, and the method can borrow from them."""
-    can_pool = visit.attempt(lambda: visit.study.can_pool(visit.settings.methods[0]))
-    return form.option("", Pooling, "pool") if can_pool else None
+    """Its control in the `form`, if the `visit`'s region has others to borrow from."""
+    return form.option("", Pooling, "pool") if visit.attempt(lambda: _can_pool(visit)) else None
+
+
+def _can_pool(visit: PageVisit) -> bool:
+    return visit.study.can_pool(visit.settings.methods[0]) and not visit.is_of_total
 
 
 def is_firm(estimate: Estimate) -> bool:
@@ -26,5 +29,5 @@ def is_firm(estimate: Estimate) -> bool:
 
 def pool_offer(visit: PageVisit, unclear: str) -> Iterator[Block]:
     """`unclear` says what the regions' own data leave open, and is empty if nothing."""
-    if unclear and not visit.settings.pool and visit.study.can_pool(visit.settings.methods[0]):
+    if unclear and not visit.settings.pool and _can_pool(visit):
         yield Message(unclear, actions=[Action("Borrow from the other regions", {"pool": "on"})])

@@ -16,6 +16,7 @@ from engine.core.marks import marks_text
 from engine.core.options import Options
 from engine.core.signals import CASES, SIGNALS
 from engine.samples import DEFAULT_SAMPLE, SAMPLES
+from engine.study.all_regions import total_region, whole_series
 from engine.study.study import ASSUMED_INTERVAL, chosen_region
 from services.backend import Backend
 from services.computing.jobs import Paused, Pending
@@ -103,8 +104,12 @@ class PageVisit(Inputs):
     @cached_property
     def series(self) -> Incidence | None:
         """The chosen region's whole data, whatever the chosen dates, if they can be had."""
-        name = self.parameters.get("region")
-        return self.attempt(lambda: self.reading.dataset.region(chosen_region(self.reading.dataset, name)))
+
+        def whole() -> Incidence:
+            dataset, total = self.reading.dataset, self.parameters.get("total") == "on"
+            return whole_series(dataset, chosen_region(dataset, self.parameters.get("region"), total))
+
+        return self.attempt(whole)
 
     @property
     def span(self) -> tuple[np.datetime64, np.datetime64] | None:
@@ -138,12 +143,19 @@ class PageVisit(Inputs):
             self, parameters=kept | {name: value for name, value in changes.items() if value is not None}
         )
 
-    def on_sample(self, name: str, *kept: str) -> "PageVisit":
-        """The same page on a sample, for when the current data do not suit it."""
-        return self.changed({each: None for each in FRESH_DATA if each not in kept} | {"data": name})
+    @property
+    def is_of_total(self) -> bool:
+        """Whether the total of the regions was chosen."""
+        scope = self.settings.scope
+        return bool(scope.region or scope.total) and self.study.region == total_region(self.study.dataset)
+
+    def of_every_region(self) -> "PageVisit":
+        """For what is about all regions side by side, whichever one is chosen."""
+        choice = self.parameters.keys() & {"region", "total"}
+        return self.changed(dict.fromkeys(choice)) if choice else self
 
     def basis(self, *more: str, regional: bool = True) -> str:
-        """What an answer is about, in one line."""
+        """What an answer is about, in one line that ends in `more`. It names the region if `regional`."""
         dataset = self.study.dataset
         name = dataset.name + (" (simulated)" if dataset.simulated and "imulated" not in dataset.name else "")
         several = len(dataset.regions) > 1 or self.parameters.get("region")
@@ -152,24 +164,25 @@ class PageVisit(Inputs):
             parts.append(SIGNALS[dataset.signal].label)
         if as_of := self.settings.scope.as_of:
             parts.append(f"As of {as_of}")
-        if self.study.pools(self.settings.methods[0]):
+        if self.study.pools(self.settings.methods[0]) and not (regional and self.is_of_total):
             parts.append("R pooled across regions")
         return " · ".join([*parts, *more])
 
     def interval_caution(self) -> Iterator[Block]:
-        """Its button makes the very change that the bar's menu makes."""
+        """Asks for the disease, if there is none. Its buttons make the change that the bar's menu makes."""
         if ASSUMED_INTERVAL in self.interval.notes:
+            common = [
+                Action(label, {**dict.fromkeys(OF_THE_DISEASE), "disease": name})
+                for name, label in (("covid", "COVID-19"), ("flu", "Influenza"))
+            ]
             yield Message(
-                "No serial interval was chosen, so a COVID-19 one is used.",
+                "Which disease is this? Until you say, COVID-19's serial interval is used.",
                 "warning",
-                [
-                    Action("It is COVID-19", {**dict.fromkeys(OF_THE_DISEASE), "disease": "covid"}),
-                    Action("Another disease", focus="disease"),
-                    Action("Give an interval", page="serial-interval"),
-                ],
+                [*common, Action("Another, or my own interval", focus="disease")],
             )
 
     def command(self, name: str, *extra: str, **changes: str | None) -> str:
+        """The command `name` for the page's numbers, with `extra` words and `changes` of parameters."""
         reference = self.parameters.get("data") or DEFAULT_SAMPLE
         parameters = {**self.parameters, "method": self.settings.methods[0]}
         if name != "variants" and len(self.study.dataset.regions) > 1:
@@ -185,6 +198,7 @@ class PageVisit(Inputs):
         return command_line(name, reference if reference in SAMPLES else self.file.name, parameters, *extra)
 
     def provenance(self, notes: Iterable[str], command: str = "") -> Provenance:
+        """The data's source and the interval, then the page's own `notes` and its `command`."""
         dataset, interval = self.study.dataset, self.study.interval
         described = f"Serial interval: {interval.name} (mean {interval.mean:.1f} days, sd {interval.sd:.1f})."
         said = [f"Data: {dataset.credit.rstrip('.')}."] if dataset.credit else []
@@ -192,12 +206,3 @@ class PageVisit(Inputs):
         if (disease := self.study.disease) and disease.meaning_of_r:
             said.append(disease.meaning_of_r)
         return Provenance([*said, *notes], command)
-
-
-def sample_notice(
-    visit: PageVisit, name: str, lack: str, remedy: str = "", *, change: Mapping[str, str] | None = None
-) -> Message:
-    """`lack` says what is wrong with the `visit`'s data. `change` goes with opening the sample."""
-    use = Action("Use this sample everywhere", {**FRESH_DATA, "data": name, **(change or {})})
-    text = f"“{visit.file.name}” {lack}, so this page shows the sample “{SAMPLES[name].label}”. {remedy}"
-    return Message(text.strip(), "warning", [use])

@@ -12,6 +12,7 @@ from engine.estimators.machinery.registry import METHODS
 from engine.regions.hierarchy import HierarchicalOptions
 from engine.study.settings import method_names
 from pages.machinery.changes import previous_visit
+from pages.machinery.example import lacking
 from pages.machinery.page import Page
 from pages.machinery.pooling import pool_switch
 from pages.machinery.shared_controls import (
@@ -21,12 +22,12 @@ from pages.machinery.shared_controls import (
     observation_folds,
     signal_select,
 )
-from pages.machinery.visit import FRESH_DATA, OF_THE_REGION, PageVisit, sample_notice
+from pages.machinery.visit import PageVisit
 from pages.regions.hierarchy import hierarchy_blocks
 from pages.regions.map import map_controls
 from pages.regions.overview import overview_blocks
 
-_SAMPLE = "simulated-regions"
+_NEED = "This page needs a column that names each row's region, or a column for each region."
 _VIEWS = {"overview": "Overview", "hierarchy": "Hierarchical model"}
 
 
@@ -39,26 +40,21 @@ class View(Options):
     turns: bool = setting(False, "Find turns", "With many regions, they are only looked for on request.")
 
 
-def _shown(visit: PageVisit) -> PageVisit:
-    several = visit.attempt(lambda: len(visit.study.dataset.regions) > 1)
-    return visit.on_sample(_SAMPLE, "hierarchical.reference", "map", "pool") if several is False else visit
-
-
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    # What is said of the user's own data does not act on the sample that stands in for them.
-    shown = _shown(visit)
-    own_data = shown is visit
-    signal = signal_select(visit, form) if own_data else None
+    visit = visit.of_every_region()
+    regions = {name: name for name in visit.attempt(lambda: visit.study.dataset.regions) or ()}
+    if len(regions) == 1:
+        return []
+    signal = signal_select(visit, form)
     if visit.parameters.get("view") != "hierarchy":
-        against = form.options("", View, only=("against",)) if own_data and previous_visit(visit) else []
+        against = form.options("", View, only=("against",)) if previous_visit(visit) else []
         return [
-            section("Estimate", signal, method_select(visit, form), pool_switch(shown, form), *against),
+            section("Estimate", signal, method_select(visit, form), pool_switch(visit, form), *against),
             method_options(form, method_names(visit.parameters)[0]),
             map_controls(visit, form),
-            *(observation_folds(visit, form) if own_data else []),
+            *observation_folds(visit, form),
             filter_fold(visit, form),
         ]
-    regions = {name: name for name in visit.attempt(lambda: _shown(visit).study.dataset.regions) or ()}
     reference = form.select(
         "hierarchical.reference",
         "Reference region",
@@ -79,17 +75,18 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
-    options, shown = visit.options(View), _shown(visit)
-    view = options.view
-    yield Tabs([Action(label, {"view": name}, pressed=name == view) for name, label in _VIEWS.items()])
-    if shown is not visit:
-        yield sample_notice(visit, _SAMPLE, "has only one region")
-    if view == "hierarchy":
-        yield from hierarchy_blocks(shown)
-    elif shown is visit:
-        yield from overview_blocks(shown, dict.fromkeys(OF_THE_REGION), options.turns)
-    else:
-        yield from overview_blocks(shown, {**FRESH_DATA, "data": _SAMPLE}, options.turns)
+    visit, options = visit.of_every_region(), visit.options(View)
+    if len(visit.study.dataset.regions) == 1:
+        yield from lacking(
+            visit, "has only one region", _NEED, "regions", Action("Name a column", page="data")
+        )
+        return
+    yield Tabs(
+        [Action(label, {"view": name}, pressed=name == options.view) for name, label in _VIEWS.items()]
+    )
+    yield from (
+        hierarchy_blocks(visit) if options.view == "hierarchy" else overview_blocks(visit, options.turns)
+    )
 
 
 PAGE = Page(
@@ -99,5 +96,4 @@ PAGE = Page(
     controls,
     results,
     ("method", "pool", "against", "turns", *(f"{name}.*" for name in METHODS)),
-    sample=_shown,
 )

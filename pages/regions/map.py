@@ -1,6 +1,6 @@
 """The map of trends: its controls, its card, and its picture for the briefing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
@@ -19,7 +19,7 @@ from engine.regions.summary import RegionSummary
 from engine.regions.turns import Turn
 from engine.results.verdict import day_name
 from engine.study.overview import Overview
-from pages.machinery.visit import PageVisit
+from pages.machinery.visit import OF_THE_REGION, PageVisit
 from pages.regions import words
 from pages.regions.survey import NO_MAP, Changes
 from pages.regions.table import region_numbers
@@ -47,14 +47,13 @@ def map_card(
     layout: Layout,
     now: Overview,
     changes: Changes | None,
-    opening: Mapping[str, str | None],
 ) -> Block:
     shadings = _shadings(visit, layout, now, changes)
     content = region_map(
         picture(visit, layout, now, changes, titled=True),
         map_key(shadings, layout),
         list(layout.shapes),
-        opening,
+        dict.fromkeys(OF_THE_REGION),
         layout.unmatched,
     )
 

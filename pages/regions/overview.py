@@ -40,15 +40,13 @@ _MOST_REDRAWN = 500
 _SHARE_FOR_A_MAP = 0.2
 
 
-def overview_blocks(
-    visit: PageVisit, opening: Mapping[str, str | None], turns_wanted: bool
-) -> Iterator[Block]:
-    """`opening` is what opening a region does to the address, besides naming it."""
+def overview_blocks(visit: PageVisit, turns_wanted: bool) -> Iterator[Block]:
+    """For the `visit`'s data. With very many regions, turns are only looked for if `turns_wanted`."""
     try:
         now = survey.current(visit)
     except Pending as pending:
         yield Working(pending.share)
-        yield from _first_regions(visit, pending, opening)
+        yield from _first_regions(visit, pending)
         return
     if not any(each.latest for each in now.regions.values()):
         raise next(each.outcome for each in now.regions.values() if isinstance(each.outcome, InputError))
@@ -59,10 +57,10 @@ def overview_blocks(
         if isinstance(compared, Working) and len(now.regions) > _MOST_REDRAWN:
             yield from (_answer(visit, now, None, cautions, mapped=False), compared)
             return
-        yield from _with_trends(visit, now, compared, cautions, opening)
+        yield from _with_trends(visit, now, compared, cautions)
     else:
         yield from _without_trends(visit, now, cautions)
-        yield region_grid(visit, now, None, opening, cautions)
+        yield region_grid(visit, now, None, cautions)
     yield _ranking(visit, now, changes)
     yield _heat(visit, now)
     yield visit.provenance(_notes(visit, now, changes), visit.command("estimate", region=None))
@@ -87,7 +85,6 @@ def _with_trends(
     now: Overview,
     compared: Changes | Working | Message,
     cautions: list[Caution],
-    opening: Mapping[str, str | None],
 ) -> Iterator[Block]:
     changes = compared if isinstance(compared, Changes) else None
     layout = _layout(visit, list(now.regions))
@@ -96,7 +93,7 @@ def _with_trends(
     yield from visit.interval_caution()
     yield from pool_offer(visit, words.unclear_sentence(now))
     if drawn:
-        yield map_card(visit, drawn, now, changes, opening)
+        yield map_card(visit, drawn, now, changes)
     elif layout:
         yield from why_no_map(visit, layout)
     yield from total_tiles(visit, now)
@@ -104,12 +101,12 @@ def _with_trends(
         yield compared
     elif compared.turned:
         yield turns_table(compared)
-    yield region_grid(visit, now, changes, opening, cautions)
+    yield region_grid(visit, now, changes, cautions)
     if layout is None:
         yield from why_no_map(visit, None)
 
 
-def _first_regions(visit: PageVisit, pending: Pending, opening: Mapping[str, str | None]) -> Iterator[Block]:
+def _first_regions(visit: PageVisit, pending: Pending) -> Iterator[Block]:
     early: Overview | None = pending.partial
     if early is None or not early.regions:
         return
@@ -118,9 +115,9 @@ def _first_regions(visit: PageVisit, pending: Pending, opening: Mapping[str, str
         with suppress(Pending):
             layout = _layout(visit, names)
     if isinstance(layout, Layout) and layout.shapes:
-        yield map_card(visit, layout, early, None, opening)
+        yield map_card(visit, layout, early, None)
     top = dict(islice(early.regions.items(), _MOST_DRAWN))
-    yield region_grid(visit, replace(early, regions=top), None, opening)
+    yield region_grid(visit, replace(early, regions=top), None)
 
 
 def _layout(visit: PageVisit, regions: list[str]) -> Layout | InputError | None:

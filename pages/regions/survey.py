@@ -27,7 +27,7 @@ class Changes:
 
 
 def current(visit: PageVisit) -> Overview:
-    return overview(visit.study, visit.file.digest)
+    return overview(visit.of_every_region().study, visit.file.digest)
 
 
 def changes(visit: PageVisit, now: Overview) -> Changes:
@@ -39,7 +39,10 @@ def changes(visit: PageVisit, now: Overview) -> Changes:
         day = day_name(before.today, visit.dated)
         basis = f"Compared with the same analysis of the previous file, whose data end on {day}."
         return Changes(before, turns(now.regions, before.regions), "the previous file", basis)
-    before, day = overview_then(visit.study, now, visit.file.digest), day_name(now.a_week_ago, visit.dated)
+    before, day = (
+        overview_then(visit.of_every_region().study, now, visit.file.digest),
+        day_name(now.a_week_ago, visit.dated),
+    )
     if now.as_of is None:
         basis = (
             f"Compared with the same analysis of this file cut at {day}, "

@@ -12,7 +12,7 @@ from engine.regions.summary import RegionSummary, Standing, counts_events
 from engine.regions.turns import Turn
 from engine.results.verdict import day_name
 from engine.study.overview import Overview
-from pages.machinery.visit import PageVisit
+from pages.machinery.visit import OF_THE_REGION, PageVisit
 from pages.regions import words
 from pages.regions.survey import Changes
 
@@ -27,7 +27,6 @@ def region_grid(
     visit: PageVisit,
     now: Overview,
     changes: Changes | None,
-    opening: Mapping[str, str | None],
     said: Sequence[Caution] = (),
 ) -> RegionGrid:
     """`said` are the cautions that stand beside the answer, which no row repeats."""
@@ -38,7 +37,10 @@ def region_grid(
             for name, value in row.items()
             if value is not None and name not in ("date", "suspect")
         }
-        shown |= {"change": {**opening, "region": row["region"]}, "direction": summary.standing.direction}
+        shown |= {
+            "change": {**dict.fromkeys(OF_THE_REGION), "region": row["region"]},
+            "direction": summary.standing.direction,
+        }
         if summary.reports:
             shown["spark"] = [
                 None if np.isnan(each) else float(f"{each:.4g}") for each in summary.reports.weeks

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from components.blocks import Action, Block, Tabs
 from pages.machinery.page import Page
-from pages.machinery.visit import PageVisit, sample_notice
+from pages.machinery.visit import PageVisit
 from pages.scenarios.comparison import Briefed as Briefed
 from pages.scenarios.comparison import briefed as briefed
 from pages.scenarios.comparison import comparison
 from pages.scenarios.controls import controls
 from pages.scenarios.limits import least_and_latest
 from pages.scenarios.own_measures import own_measures
-from pages.scenarios.setup import OWN_MEASURES, QUESTIONS, SAMPLE, SAMPLE_BEDS, Setup, View, shown
+from pages.scenarios.setup import OWN_MEASURES, QUESTIONS, Setup, View
 from pages.scenarios.setup import has_scenarios as has_scenarios
 from pages.scenarios.waiting import waiting_costs
 
@@ -19,10 +19,6 @@ _ANSWERS = {"compare": comparison, "waiting": waiting_costs, "limits": least_and
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
-    if (on_show := shown(visit)) is not visit:
-        remedy = "To go back, enter the population in the settings."
-        yield sample_notice(visit, SAMPLE, "has no population", remedy, change=SAMPLE_BEDS)
-        visit = on_show
     question = visit.options(View).question
     yield Tabs(
         [
@@ -40,5 +36,4 @@ PAGE = Page(
     controls,
     results,
     ("plan*", "scenario.*", "hospital.*", "scale", "timed", "show", "measure_day"),
-    sample=shown,
 )

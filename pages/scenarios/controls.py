@@ -14,7 +14,7 @@ from engine.scenarios.starting_r import LATEST, OWN, POOLED, REGION_PREFIX
 from engine.study.scenarios import on_cases
 from pages.machinery.visit import PageVisit
 from pages.scenarios.plan_editor import plan_controls
-from pages.scenarios.setup import OWN_MEASURES, SAMPLE_BEDS, SUSCEPTIBLE, View, shown
+from pages.scenarios.setup import OWN_MEASURES, SUSCEPTIBLE, View
 
 _SHARES = ("immune", "reported")
 #: The options that have a place of their own.
@@ -22,18 +22,18 @@ _PLACED = ("population", "susceptible", *_SHARES, "days", "risk")
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    on_show, question = shown(visit), visit.parameters.get("question")
+    question = visit.parameters.get("question")
     if question == OWN_MEASURES:
         days = form.over(form.parameters, visit.dated, visit.span)
         return [section("Our own measure", main_control(days.option("", View, "measure_day")))]
-    last = on_show.attempt(lambda: on_show.study.raw().last_day)
+    last = visit.attempt(lambda: visit.study.raw().last_day)
     calendar = None if last is None else (last + DAY, last + 730 * DAY)
     risk = form.option("scenario.", ScenarioOptions, "risk") if question in ("waiting", "limits") else None
     return [
-        *plan_controls(form.over(form.parameters, on_show.dated, calendar)),
-        _people(visit, on_show, form),
-        _beds(visit, on_show, form, risk),
-        _assumptions(on_show, form),
+        *plan_controls(form.over(form.parameters, visit.dated, calendar)),
+        _people(visit, form),
+        _beds(visit, form, risk),
+        _assumptions(visit, form),
     ]
 
 
@@ -41,9 +41,9 @@ def _number_or_range(form: Form, name: str, **changes: Any) -> Component:
     return form.option("scenario.", ScenarioOptions, name, kind=str, high=None, **changes)
 
 
-def _people(visit: PageVisit, on_show: PageVisit, form: Form) -> Component:
+def _people(visit: PageVisit, form: Form) -> Component:
     known = visit.attempt(lambda: visit.study.raw().population)
-    signal = on_show.attempt(lambda: on_cases(on_show.study).dataset.signal) or CASES
+    signal = visit.attempt(lambda: on_cases(visit.study).dataset.signal) or CASES
     return section(
         "People",
         form.option(
@@ -68,10 +68,9 @@ def _people(visit: PageVisit, on_show: PageVisit, form: Form) -> Component:
     )
 
 
-def _beds(visit: PageVisit, on_show: PageVisit, form: Form, risk: Component | None) -> Component:
-    in_data = on_show.attempt(lambda: on_show.study.dataset.signal_names) or []
+def _beds(visit: PageVisit, form: Form, risk: Component | None) -> Component:
+    in_data = visit.attempt(lambda: visit.study.dataset.signal_names) or []
     labels = {"ward": "Ward", "icu": "ICU"}
-    beds = {} if on_show is visit else SAMPLE_BEDS
     to_type = [
         form.option("hospital.", Hospital, f"{unit}_now", label=f"{labels[unit]} patients", help="")
         for unit in UNITS
@@ -87,7 +86,6 @@ def _beds(visit: PageVisit, on_show: PageVisit, form: Form, risk: Component | No
                     f"{unit}_beds",
                     label=f"{labels[unit]} beds",
                     help="",
-                    placeholder=beds.get(f"hospital.{unit}_beds", ""),
                 )
                 for unit in UNITS
             )
@@ -98,8 +96,8 @@ def _beds(visit: PageVisit, on_show: PageVisit, form: Form, risk: Component | No
     )
 
 
-def _assumptions(on_show: PageVisit, form: Form) -> Component:
-    regions = on_show.attempt(lambda: on_show.study.dataset.regions) or {}
+def _assumptions(visit: PageVisit, form: Form) -> Component:
+    regions = visit.attempt(lambda: visit.study.dataset.regions) or {}
     sources = {
         LATEST: "The latest estimate",
         OWN: "This region's hierarchical R",

@@ -13,7 +13,6 @@ from engine.core.marks import REAL
 from engine.core.options import Options, setting
 from engine.core.ranges import Range
 from engine.results.verdict import day_name
-from engine.samples import DEFAULT_SAMPLE, SAMPLES
 from engine.scenarios.hospital import UNITS, Hospital
 from engine.scenarios.left_to_infect import Source, usual_share
 from engine.scenarios.occupancy import Doubt
@@ -25,12 +24,9 @@ from engine.study.marking import mark_on
 from engine.study.scenarios import on_cases, situation_of
 from engine.study.study import ASSUMED_INTERVAL
 from pages.machinery.marks import settling_actions
-from pages.machinery.visit import OF_THE_REGION, PageVisit
+from pages.machinery.visit import PageVisit
 from pages.scenarios.plan_editor import plans_in
 
-SAMPLE = "simulated-everything"
-#: Invented for its largest region, so that the page opens on the question that it is for.
-SAMPLE_BEDS = {"hospital.ward_beds": "12000", "hospital.icu_beds": "1200"}
 OWN_MEASURES = "past"
 QUESTIONS = {
     "compare": "Compare plans",
@@ -74,18 +70,8 @@ def has_scenarios(visit: PageVisit) -> bool:
     """Whether a briefing has any. They need a population, or a source for the number left to infect."""
     if has_population(visit):
         return True
-    setup = visit.attempt(lambda: Setup.of(visit)) if shown(visit) is visit else None
+    setup = visit.attempt(lambda: Setup.of(visit))
     return setup is not None and setup.situation.left.source is not Source.UNKNOWN
-
-
-def shown(visit: PageVisit) -> PageVisit:
-    """A sample without a population gives way to one that has it. The user's own data never do."""
-    is_sample = (visit.parameters.get("data") or DEFAULT_SAMPLE) in SAMPLES
-    needs_it = visit.parameters.get("question") != OWN_MEASURES and not visit.parameters.get(SUSCEPTIBLE)
-    if is_sample and needs_it and visit.attempt(lambda: has_population(visit)) is False:
-        beds = {name: visit.parameters.get(name) or number for name, number in SAMPLE_BEDS.items()}
-        return visit.on_sample(SAMPLE, "scenario.r_from", *OF_THE_REGION).changed(beds)
-    return visit
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from engine.study.variants import variants
 from rtscope.command import INTERVAL, SCOPE, Command, Flag
 from rtscope.request import Request
 from rtscope.results import Results
+from services.variants import variant_counts
 
 
 def run(request: Request, results: Results) -> None:
     regions = request.named_regions
     if len(regions) > 1:
         raise InputError("Variants are compared in one region at a time. Name one.", "region")
-    if isinstance(counts := request.variant_counts(regions[0] if regions else None), InputError):
-        raise counts
+    counts = variant_counts(request, regions[0] if regions else None)
     report = variants(counts, request.settings, request.interval, request.work, _reference(request))
     results.about(Dataset(request.file.name, {}, notes=report.counts.notes, credit=request.file.credit))
     results.note(request.interval.positive().notes)

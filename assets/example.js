@@ -1,0 +1,33 @@
+// The example that the bare address opens, and the way from it back to the user's own data.
+(() => {
+  const rtscope = (window.rtscope ??= {});
+  const OWN_DATA_KEY = "rtscope-own-data";
+  // See `pages/machinery/example.py`.
+  const meta = (name) => document.querySelector(`meta[name="rtscope-${name}"]`).content;
+  const parsed = (query) => Object.fromEntries(new URLSearchParams(query));
+
+  // A change of the address, with what goes with choosing other data.
+  rtscope.withOpening = (change) => {
+    const example = parsed(meta("example"));
+    if (change.data === null || change.data === example.data) return { "*": null, ...example };
+    return change.data && change.region === null ? { ...change, total: "on" } : change;
+  };
+
+  // A link that names no data is of the first releases' sample. Without its last parameter, it would be bare.
+  rtscope.unnamedData = () => meta("unnamed-data");
+
+  rtscope.openExampleIfBare = () => {
+    if (!new URLSearchParams(rtscope.query()).size) history.replaceState(null, "", `${location.pathname}?${meta("example")}`);
+    const isExample = parsed(rtscope.query()).data === parsed(meta("example")).data;
+    try {
+      if (!isExample) sessionStorage.setItem(OWN_DATA_KEY, rtscope.query());
+      document.body.dataset.wayBack = String(isExample && sessionStorage.getItem(OWN_DATA_KEY) !== null);
+    } catch {
+      // Without storage, the browser's Back button is the way back.
+    }
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.closest("button[data-way-back]")) rtscope.go({ "*": null, ...parsed(sessionStorage.getItem(OWN_DATA_KEY)) });
+  });
+})();

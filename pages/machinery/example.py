@@ -1,0 +1,46 @@
+"""The example that the bare address opens, and what a page says when the data lack what it needs."""
+
+from collections.abc import Iterator
+from urllib.parse import urlencode
+
+from components.blocks import Action, Answer, Block, Message
+from engine.samples import DEFAULT_SAMPLE, EXAMPLE
+from pages.machinery.visit import PageVisit
+
+#: What the bare address stands for. The beds are invented, so that Scenarios has hospitals to fill.
+EXAMPLE_PARAMETERS = {
+    "data": EXAMPLE,
+    "total": "on",
+    "disease": "covid",
+    "hospital.ward_beds": "12000",
+    "hospital.icu_beds": "1200",
+}
+#: How `assets/example.js` learns of it.
+META_TAGS = [
+    {"name": "rtscope-example", "content": urlencode(EXAMPLE_PARAMETERS)},
+    {"name": "rtscope-unnamed-data", "content": DEFAULT_SAMPLE},
+]
+
+
+def welcome(visit: PageVisit) -> Iterator[Block]:
+    """The line above the answer, if the `visit` is to the example."""
+    if visit.parameters.get("data") == EXAMPLE:
+        yield Message(
+            "A simulated example. R is how many people each case infects.",
+            "welcome",
+            [Action("Try your own file", upload="counts"), Action("Back to my data", back=True)],
+        )
+
+
+def lacking(visit: PageVisit, lack: str, need: str, template: str, *more: Action) -> Iterator[Block]:
+    """In the place of a page's results.
+
+    `lack` follows the name of the `visit`'s file, and `need` says what a file must hold. `template` is one
+    of `TEMPLATES`, and `more` are other ways to go on.
+    """
+    yield Answer(f"“{visit.file.name}” {lack}.")
+    offers = [
+        Action("Download a template", download=f"template/{template}"),
+        Action("See an example", {"*": None, **EXAMPLE_PARAMETERS}),
+    ]
+    yield Message(need, actions=[*more, *offers])
