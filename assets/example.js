@@ -6,9 +6,22 @@
   const meta = (name) => document.querySelector(`meta[name="rtscope-${name}"]`).content;
   const parsed = (query) => Object.fromEntries(new URLSearchParams(query));
 
+  // Gives the query that leads back, after storing this one. Null forgets it.
+  function remember(query) {
+    try {
+      if (query === null) sessionStorage.removeItem(OWN_DATA_KEY);
+      else if (query) sessionStorage.setItem(OWN_DATA_KEY, query);
+      return sessionStorage.getItem(OWN_DATA_KEY);
+    } catch {
+      // Without storage, the browser's Back button is the way back.
+      return null;
+    }
+  }
+
   // A change of the address, with what goes with choosing other data.
   rtscope.withOpening = (change) => {
     const example = parsed(meta("example"));
+    if (change.data === null) remember(null);
     if (change.data === null || change.data === example.data) return { "*": null, ...example };
     return change.data && change.region === null ? { ...change, total: "on" } : change;
   };
@@ -19,15 +32,11 @@
   rtscope.openExampleIfBare = () => {
     if (!new URLSearchParams(rtscope.query()).size) history.replaceState(null, "", `${location.pathname}?${meta("example")}`);
     const isExample = parsed(rtscope.query()).data === parsed(meta("example")).data;
-    try {
-      if (!isExample) sessionStorage.setItem(OWN_DATA_KEY, rtscope.query());
-      document.body.dataset.wayBack = String(isExample && sessionStorage.getItem(OWN_DATA_KEY) !== null);
-    } catch {
-      // Without storage, the browser's Back button is the way back.
-    }
+    const wayBack = remember(isExample ? undefined : rtscope.query());
+    document.body.dataset.wayBack = String(isExample && wayBack !== null);
   };
 
   document.addEventListener("click", ({ target }) => {
-    if (target.closest("button[data-way-back]")) rtscope.go({ "*": null, ...parsed(sessionStorage.getItem(OWN_DATA_KEY)) });
+    if (target.closest("button[data-way-back]")) rtscope.go({ "*": null, ...parsed(remember()) });
   });
 })();

@@ -42,7 +42,7 @@ def _for_paper(blocks: Iterable[Block], said: set[str]) -> Iterator[Block]:
             yield replace(block, warnings=[each for each in block.warnings if each not in said])
             said.update(block.warnings)
         elif isinstance(block, Message):
-            if block.text not in said and (block.tone != "info" or not block.actions):
+            if block.text not in said and (block.tone in ("warning", "error") or not block.actions):
                 yield block
             said.add(block.text)
         elif isinstance(block, Chart | Table | Tiles):

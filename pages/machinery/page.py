@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from components.blocks import Block, Chart
 from components.controls import Form
+from pages.machinery.example import welcome
 from pages.machinery.marks import marked_chart
 from pages.machinery.visit import PageVisit
 
@@ -32,6 +33,8 @@ class Page:
 
     def blocks(self, visit: PageVisit) -> Iterator[Block]:
         """Its results for the `visit`, with the marks on its charts."""
+        if not self.own_data:
+            yield from welcome(visit)
         for block in self.results(visit):
             if isinstance(block, Chart) and not self.own_data:
                 block = marked_chart(block, visit, self.is_regional)
