@@ -25,6 +25,7 @@
 
   function refresh({ redraw = true, dragging = false } = {}) {
     clearTimeout(poll);
+    rtscope.openExampleIfBare();
     rtscope.showPresentation();
     document.body.dataset.busy = "true";
     const behind = answered.view < turn.view && performance.now() - viewAskedAt < LONGEST_WAIT_MS;
@@ -43,12 +44,13 @@
   rtscope.address = (change, page) => {
     const parameters = new URLSearchParams(rtscope.query());
     parameters.delete("paused");
-    const entries = Object.entries(change ?? {});
+    const entries = Object.entries(rtscope.withOpening(change ?? {}));
     for (const [name] of entries.filter(([, value]) => value === null)) {
       const doomed = (key) => (name.endsWith("*") ? key.startsWith(name.slice(0, -1)) : key === name);
       [...parameters.keys()].filter(doomed).forEach((key) => parameters.delete(key));
     }
     for (const [name, value] of entries) if (value !== null) parameters.set(name, value);
+    if (!parameters.size) parameters.set("data", rtscope.unnamedData());
     const query = parameters.toString().replace(/%(3A|2C|40|2F)/g, decodeURIComponent);
     return rtscope.prefix() + (page ?? rtscope.page()) + rtscope.queryPart(query);
   };

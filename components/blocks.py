@@ -28,6 +28,10 @@ class Action:
     focus: str | None = None
     #: For a button that is one of several choices.
     pressed: bool | None = None
+    #: Instead: the kind of file that it asks for, as in `upload_button`.
+    upload: str | None = None
+    #: Instead: it leads from the example back to the user's own data, if there were any.
+    back: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,7 @@ class Tiles:
 @dataclass(frozen=True)
 class Message:
     text: str
-    #: `info`, `warning` or `error`.
+    #: `info`, `warning`, `error`, or `welcome` for the line above the example.
     tone: str = "info"
     actions: Sequence[Action] = ()
     #: The parameter beside whose control the text is repeated.

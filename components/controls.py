@@ -27,6 +27,10 @@ def data(**values: str) -> dict[str, Any]:
 
 
 def button(action: Action, kind: str = "button", lead: Component | None = None) -> Component:
+    if action.upload:
+        return upload_button(action.label, action.upload, kind)
+    if action.back:
+        return html.Button(action.label, className=kind, **data(data_way_back=""))
     doing = {
         "set": dict(action.change),
         "page": action.page,
@@ -92,12 +96,6 @@ def row(*children: Component) -> Component:
 
 def hint(text: str) -> Component:
     return html.P(text, className="help")
-
-
-def fixed(name: str, label: str, text: str) -> Component:
-    """In the place of a control that has no say here."""
-    control = dmc.TextInput(label=label, value=text, size="xs", disabled=True)
-    return html.Div(control, className="field", **data(data_field=name))
 
 
 def _clear_button(label: str) -> dict[str, Any]:

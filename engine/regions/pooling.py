@@ -16,6 +16,7 @@ from engine.core.arrays import DAY, Floats
 from engine.core.estimate import Z95, Estimate
 from engine.core.renewal import growth_from_r
 from engine.regions.summary import WEEKS_SHOWN
+from engine.regions.total import ALL_REGIONS
 
 #: R is pooled on the last days, and fades in over the first of them. Earlier values have hindsight instead.
 POOLED_DAYS, _FADE_DAYS = 7 * WEEKS_SHOWN, 14
@@ -126,7 +127,7 @@ class Pool:
         )
 
     def others(self, region: str) -> Others | None:
-        if region == self.total:
+        if region in (self.total, ALL_REGIONS):
             return None
         row = self.rows.get(region, -1)
         return Others(self.last_day, self.means[row], self.variances[row], float(self.departures[row]))

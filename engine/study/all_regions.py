@@ -67,6 +67,13 @@ def whole_series(dataset: Dataset, name: str) -> Incidence:
     return sum_of(list(dataset.regions.values()), ALL_REGIONS, last_day(dataset.regions))
 
 
+def stopped_regions(raws: Mapping[str, Incidence]) -> list[str]:
+    """Those of `raws` whose reports have stopped while others go on."""
+    today = last_day(raws)
+    stopped = [name for name, each in raws.items() if Reports.of(each, each, today).stopped]
+    return stopped if len(stopped) < len(raws) else []
+
+
 def sum_of_reporting(raws: Mapping[str, Incidence], preparation: Preparation) -> Incidence:
     """The sum of the regions in `raws` that still report, since the others would make it fall.
 
@@ -77,9 +84,7 @@ def sum_of_reporting(raws: Mapping[str, Incidence], preparation: Preparation) ->
     today = last_day(raws)
     publishers = own_total(raws, today)
     parts = {name: each for name, each in raws.items() if name != publishers}
-    stopped = [name for name, each in parts.items() if Reports.of(each, each, today).stopped]
-    if len(stopped) == len(parts):
-        stopped = []
+    stopped = stopped_regions(parts)
     current = [each for name, each in parts.items() if name not in stopped]
     recent = np.array([np.nansum(np.abs(each.cases[each.ends > today - _RECENT])) for each in current])
     checked = [

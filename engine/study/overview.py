@@ -19,7 +19,8 @@ from engine.regions.summary import (
     Standing,
     adds_over_regions,
 )
-from engine.regions.total import own_total, sum_of
+from engine.regions.total import ALL_REGIONS, own_total
+from engine.study.all_regions import stopped_regions, total_region
 from engine.study.region_fits import RegionFit, fit_region, fit_regions, last_day, reports_of
 from engine.study.study import Study
 from engine.study.study_job import study_job
@@ -122,7 +123,7 @@ def _survey(study: Study, names: Sequence[str] | None) -> Overview:
     total = None
     if given_total:
         total = Total(found.pop(given_total), region=given_total)
-    elif summed:
+    elif summed and total_region(study.dataset):
         total = _total(study, raw, found, today)
     report_days = [each.triangle.as_of for each in raw.values() if each.triangle]
     return Overview(
@@ -171,20 +172,13 @@ def _pooled(
 
 def _total(
     study: Study, raw: Mapping[str, Incidence], found: Mapping[str, RegionSummary], today: np.datetime64
-) -> Total | None:
-    current = {
-        name: reports for name, each in found.items() if (reports := each.reports) and not reports.stopped
-    }
-    if not current:
-        return None
-    parts = [raw[name].observed(suspect=found[name].suspect) for name in current]
-    whole = sum_of(parts, "All regions", today)
-    method = study.settings.methods[0]
+) -> Total:
+    whole, left_out, method = study.raw(ALL_REGIONS), stopped_regions(raw), study.settings.methods[0]
     call = method, whole, study.preparation, study.settings.options(method), today
     summary = study.work.remember(fit_region, *call).summary
-    if summary.reports:
-        # The table's last week adds up to its total, whatever was scaled for the estimate.
-        last_week = sum(each.last_week or 0 for each in current.values())
-        weeks = np.append(summary.reports.weeks[:-1], last_week)
+    # The table's last week adds up to its total, whatever was scaled for the estimate. Nowcasts need not.
+    if summary.reports and whole.triangle is None:
+        parts = (found[name].reports for name in raw if name not in left_out)
+        weeks = np.append(summary.reports.weeks[:-1], sum(each.last_week or 0 for each in parts if each))
         summary = replace(summary, reports=replace(summary.reports, weeks=weeks))
-    return Total(summary, left_out=[name for name in raw if name not in current])
+    return Total(summary, left_out=left_out)

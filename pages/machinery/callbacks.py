@@ -48,7 +48,7 @@ def page_blocks(page: Page, visit: PageVisit) -> list[Block]:
         ):
             more.append(
                 Action(
-                    "Back to the first sample" if error.setting == "data" else "Undo this setting",
+                    "Open the example" if error.setting == "data" else "Undo this setting",
                     {error.setting: None},
                 )
             )
@@ -70,7 +70,7 @@ def page_blocks(page: Page, visit: PageVisit) -> list[Block]:
                 "error",
             )
         )
-    is_chosen = page.shows_chosen_data(visit)
+    is_chosen = not page.own_data
     if is_chosen and (marks := listed_marks(visit, page.is_regional)):
         answer = next((place for place, each in enumerate(blocks) if isinstance(each, Answer)), len(blocks))
         blocks.insert(answer + 1, Marks(marks))

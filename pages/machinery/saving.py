@@ -6,7 +6,6 @@ from engine.core.errors import InputError
 from engine.reading.common.options import ReadOptions
 from engine.reading.intervals import IntervalFileOptions
 from engine.samples import DEFAULT_SAMPLE, SAMPLES
-from pages.machinery.registry import PAGES
 from pages.machinery.visit import PageVisit
 from services.backend import Backend
 from services.reading.retention import counts_to_save, interval_to_save
@@ -18,7 +17,7 @@ from services.uploads.stored_file import StoredFile
 
 
 def regions_to_map(visit: PageVisit) -> list[str]:
-    return list(PAGES["regions"].shown(visit).reading.dataset.regions)
+    return list(visit.reading.dataset.regions)
 
 
 def migrate_map(visit: PageVisit) -> None:

@@ -14,6 +14,7 @@ from engine.reading.common.limits import MAX_BYTES
 from pages.help import manual
 from pages.machinery import callbacks
 from pages.machinery.downloads import downloads
+from pages.machinery.example import META_TAGS
 from pages.machinery.receiving import receiving
 from pages.machinery.registry import PAGES
 from pages.machinery.sender import keep_key_in_browser
@@ -63,6 +64,7 @@ def create_app(settings: Settings) -> dash.Dash:
         url_base_pathname=prefix,
         assets_folder=str(Path(__file__).parents[2] / "assets"),
         suppress_callback_exceptions=True,
+        meta_tags=META_TAGS,
         enable_mcp=False,
         add_log_handler=False,
     )

@@ -6,6 +6,7 @@ from engine.core.errors import InputError
 from engine.core.incidence import Dataset
 from engine.reading.common.options import ReadOptions
 from engine.reading.counts import Reading
+from engine.study.all_regions import total_region
 from engine.study.study import chosen_region
 from engine.study.updates import can_combine, has_report_dates, with_report_dates
 from services.backend import Backend
@@ -41,7 +42,8 @@ def update(backend: Backend, current: Inputs, sent: StoredFile) -> tuple[dict[st
         return change, [reference]
     if has_report_dates(old.dataset) and can_combine(old.dataset, new):
         change["data"] = combine_exports(backend, newer)
-    change |= _same_region(old.dataset, new, current.parameters.get("region"))
+    if not (current.settings.scope.total and total_region(new)):
+        change |= _same_region(old.dataset, new, current.parameters.get("region"))
     return change, list(dict.fromkeys([change["data"], reference]))
 
 

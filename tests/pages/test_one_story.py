@@ -98,10 +98,10 @@ def told_at(backend, query):
         "filtering",
         "serial-interval",
     ):
-        if not PAGES[route].shows_chosen_data(visit):
-            continue
-        page, sentences = route or "rt", []
-        for block in page_blocks(PAGES[route], visit):
+        page, sentences, blocks = route or "rt", [], page_blocks(PAGES[route], visit)
+        if any(getattr(each, "tone", "") == "info" and "template" in str(each.actions) for each in blocks):
+            continue  # the data lack what the page needs
+        for block in blocks:
             if isinstance(block, Answer):
                 sentences += [block.headline, f"{block.verdict}." * bool(block.verdict), block.detail]
                 words[f"{page} headline"] = block.headline
