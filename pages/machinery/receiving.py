@@ -8,11 +8,9 @@ from urllib.parse import unquote
 from flask import Blueprint, abort, request
 
 from engine.core.errors import InputError
-from engine.core.incidence import Dataset
 from engine.reading.common.limits import MAX_BYTES, check_size
 from engine.reading.common.options import ReadOptions
-from engine.reading.counts import examine
-from engine.reading.intervals import IntervalFileOptions, read_interval
+from engine.reading.intervals import IntervalFileOptions
 from engine.results.tables import to_csv
 from engine.samples import DEFAULT_SAMPLE, SAMPLES, SIMULATED_CREDIT
 from engine.scenarios.plans import read_plans
@@ -25,7 +23,7 @@ from pages.scenarios.plan_editor import as_parameters
 from services.backend import Backend
 from services.catalogue import ONLINE_PREFIX
 from services.uploads.attachments import ATTACHMENTS, kept_of
-from services.uploads.intake import receive_counts, receive_interval
+from services.uploads.intake import holds_only_an_interval, receive_counts, receive_interval
 from services.uploads.saved_analysis import is_saved_analysis, read_saved_analysis
 from services.uploads.store import without_key
 from services.uploads.stored_file import StoredFile, packed
@@ -60,27 +58,26 @@ def receiving(backend: Backend) -> Blueprint:
         change = {**(dict.fromkeys(OF_THE_DATA) if keep_interval else FRESH_DATA), "data": reference}
         return {"set": change, "page": page, "stored": [[reference, "counts"]]}
 
-    def sent_counts() -> tuple[str, bytes]:
+    def sent_counts() -> StoredFile:
         """Several files come as a form, and become one zip."""
         if request.mimetype != "multipart/form-data":
-            return sent()
+            return StoredFile.of(*sent())
         check_size(request.content_length or 0)
         files = [
             StoredFile.of(_plain_name(each.filename), each.read()) for each in request.files.getlist("file")
         ]
         if not files:
             raise InputError("No file arrived. Choose the files again.")
-        together = packed(files)
-        return together.name, together.read()
+        return packed(files)
 
     @routes.post("/counts")
     def counts() -> Reply:
-        name, content = sent_counts()
-        if is_saved_analysis(content):
-            return _reopen(backend, content)
-        if request.args.get("page") == "serial-interval" and _holds_only_an_interval(name, content):
-            return store_interval(StoredFile.of(name, content))
-        reference = receive_counts(backend, StoredFile.of(name, content), ReadOptions())
+        file = sent_counts()
+        if is_saved_analysis(file.read()):
+            return _reopen(backend, file.read())
+        if request.args.get("page") == "serial-interval" and holds_only_an_interval(backend, file):
+            return store_interval(file)
+        reference = receive_counts(backend, file, ReadOptions())
         # An interval that came with a sample's disease is not the user's choice for their own file.
         inherited = request.args.get("data", DEFAULT_SAMPLE) in SAMPLES and ":" not in request.args.get(
             "si", ""
@@ -89,12 +86,10 @@ def receiving(backend: Backend) -> Blueprint:
 
     @routes.post("/update")
     def newer() -> Reply:
-        name, content = sent_counts()
-        if is_saved_analysis(content):
-            raise InputError(f"{name} is a saved analysis. Open it with Upload data, then update it.")
-        change, stored = update(
-            backend, PageVisit.to(backend, request.args.to_dict()), StoredFile.of(name, content)
-        )
+        file = sent_counts()
+        if is_saved_analysis(file.read()):
+            raise InputError(f"{file.name} is a saved analysis. Open it with Upload data, then update it.")
+        change, stored = update(backend, PageVisit.to(backend, request.args.to_dict()), file)
         return {"set": change, "stored": [[each, "counts"] for each in stored]}
 
     @routes.post("/combine")
@@ -117,7 +112,8 @@ def receiving(backend: Backend) -> Blueprint:
         if parameter not in ATTACHMENTS:
             abort(404)
         visit = PageVisit.to(backend, request.args.to_dict(), waits=True)
-        reference = uploads.add(kept_of(parameter, StoredFile.of(*sent()), lambda: regions_to_map(visit)))
+        kept = kept_of(parameter, StoredFile.of(*sent()), visit.work, lambda: regions_to_map(visit))
+        reference = uploads.add(kept)
         return {
             "set": {**dict.fromkeys(replaced_by(parameter)), parameter: reference},
             "stored": [[reference, "attachment"]],
@@ -156,15 +152,6 @@ def receiving(backend: Backend) -> Blueprint:
 
 def _plain_name(sent: str | None) -> str:
     return "".join(filter(str.isprintable, PureWindowsPath(sent or "").name))[-120:] or "upload"
-
-
-def _holds_only_an_interval(name: str, content: bytes) -> bool:
-    if isinstance(examine(content, name, ReadOptions()).outcome, Dataset):
-        return False
-    try:
-        return bool(read_interval(content, name))
-    except InputError:
-        return False
 
 
 def _reopen(backend: Backend, content: bytes) -> Reply:

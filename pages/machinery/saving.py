@@ -24,7 +24,8 @@ def migrate_map(visit: PageVisit) -> None:
     """An earlier release kept all of a map's properties. Only a link tells which data the map is for."""
     visit.attempt(
         lambda: visit.backend.catalogue.uploads.migrate(
-            visit.parameters.get(MAP, ""), lambda file: kept_of(MAP, file, lambda: regions_to_map(visit))
+            visit.parameters.get(MAP, ""),
+            lambda file: kept_of(MAP, file, visit.work, lambda: regions_to_map(visit)),
         )
     )
 
@@ -44,7 +45,9 @@ def saved_analysis_of(visit: PageVisit, page: str) -> SavedAnalysis:
         data=data,
         interval=interval and interval_to_save(interval, visit.settings.interval_file, visit.work),
         attachments={
-            name: file if visit.parameters[name].startswith(UPLOAD_PREFIX) else kept_of(name, file)
+            name: file
+            if visit.parameters[name].startswith(UPLOAD_PREFIX)
+            else kept_of(name, file, visit.work)
             for name, file in attachments.items()
             if name != MAP
         }
@@ -56,7 +59,8 @@ def reopen(backend: Backend, saved: SavedAnalysis) -> dict[str, str]:
     """Store its files, and give their references by parameter."""
     attachments = {name: file for name, file in saved.attachments.items() if name != MAP}
     for name, file in attachments.items():
-        kept_of(name, file)  # refuses a bad one before anything is stored
+        # This refuses a bad one before anything is stored.
+        kept_of(name, file, backend.work({}, waits=True))
     reading, interval = (
         ReadOptions.from_text(saved.settings, "read."),
         IntervalFileOptions.from_text(saved.settings, "si."),
@@ -72,5 +76,5 @@ def reopen(backend: Backend, saved: SavedAnalysis) -> dict[str, str]:
 def _used_map(file: StoredFile | None, visit: PageVisit) -> dict[str, StoredFile]:
     """As an attachment. Nothing is used of a map that shows none of the regions."""
     with suppress(InputError):
-        return {MAP: kept_of(MAP, file, lambda: regions_to_map(visit))} if file else {}
+        return {MAP: kept_of(MAP, file, visit.work, lambda: regions_to_map(visit))} if file else {}
     return {}

@@ -11,6 +11,7 @@ from engine.results.verdict import day_name
 from engine.study.overview import Overview, overview, overview_then
 from pages.machinery.changes import previous_visit
 from pages.machinery.visit import PageVisit
+from services.reading.isolation import cached_within_limits
 from services.uploads.stored_file import StoredFile
 
 NO_MAP = "none"
@@ -61,15 +62,19 @@ def map_layout(visit: PageVisit, regions: list[str]) -> Layout | None:
             f"“{choice[:40]}” is not a map. Choose from {', '.join(BUILT_IN)}, or upload a GeoJSON.",
             "map",
         )
+    if isinstance(choice, StoredFile):
+        return cached_within_limits(_own_layout, choice, sorted(regions), work=visit.work, is_table=False)
     if choice == NO_MAP:
         return None
     found = visit.work.remember(_layouts, choice, sorted(regions), visit.study.dataset.simulated)
     return found[0] if found else None
 
 
-def _layouts(choice: StoredFile | str, regions: list[str], simulated: bool) -> list[Layout]:
+def _own_layout(regions: list[str], file: StoredFile) -> Layout:
+    return lay_out(match(regions, read_geojson(file.read(), file.name)))
+
+
+def _layouts(choice: str, regions: list[str], simulated: bool) -> list[Layout]:
     """One or none, since the cache cannot keep None."""
-    if isinstance(choice, StoredFile):
-        return [lay_out(match(regions, read_geojson(choice.read(), choice.name)))]
     matching = match(regions, BUILT_IN[choice]()) if choice else recognise(regions, simulated)
     return [lay_out(matching)] if matching else []

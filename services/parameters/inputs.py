@@ -19,6 +19,7 @@ from engine.study.marking import resolved
 from engine.study.settings import StudySettings
 from engine.study.study import Study, chosen_interval
 from engine.variants.counts import VariantCounts
+from services.reading.isolation import cached_within_limits
 from services.reading.readings import (
     counts_reading,
     examined_reading,
@@ -91,7 +92,11 @@ class Inputs:
 
     def _delay_files(self) -> dict[str, Floats]:
         files = {parameter: self.file_in(parameter) for parameter in DELAY_PARAMETERS}
-        return {name: self.work.remember(read_delay_file, file, name) for name, file in files.items() if file}
+        return {
+            name: cached_within_limits(_read_delay, file, name, work=self.work)
+            for name, file in files.items()
+            if file
+        }
 
     def file_in(self, parameter: str) -> StoredFile | None:
         """For a parameter that holds either a distribution's name or a file's reference."""
@@ -110,5 +115,5 @@ def sample_file(name: str) -> StoredFile:
     )
 
 
-def read_delay_file(file: StoredFile, parameter: str) -> Floats:
+def _read_delay(parameter: str, file: StoredFile) -> Floats:
     return read_delay(file.read(), file.name, parameter)

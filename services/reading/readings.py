@@ -5,8 +5,6 @@ A sent file is read from its held rows once for each set of options, and from wh
 
 import math
 from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import fields, replace
 from functools import partial
 from typing import TypeVar
 
@@ -14,22 +12,18 @@ from engine.core.errors import InputError
 from engine.core.work import Work
 from engine.reading.common.options import ReadOptions
 from engine.reading.counts import Reading
-from engine.reading.files.containers import is_packed
 from engine.reading.intervals import IntervalFile, IntervalFileOptions
 from engine.reading.preview import Preview, preview
 from engine.variants.counts import VariantCounts
 from services.computing.contexts import CachedWork
 from services.computing.fingerprint import fingerprint
-from services.computing.job_process import ProcessDied, run_apart
+from services.reading.isolation import in_turn, outcome_of, within_limits
 from services.reading.kinds import Counts, Interval, Variants, Wanted
-from services.settings import Settings
 from services.uploads.sent_file import SentFile
 from services.uploads.stored_file import StoredFile
 from services.uploads.tallies import Entry, is_tallies, read_tallies, refusing_damage, write_tallies
 
 T = TypeVar("T")
-#: Plain text of this size is read in well under a second.
-_LARGE_BYTES = 2**19
 _MANY_REGIONS = 100
 
 
@@ -122,34 +116,13 @@ def _kept(wanted: Wanted[T], file: SentFile, work: Work) -> StoredFile:
 def while_held(key: str, read: Callable[[StoredFile], T], file: StoredFile, work: Work) -> T | InputError:
     """`read(file)` or why it failed, kept in memory only, and no longer than the rows. `read` must pickle."""
     if not isinstance(work, CachedWork):
-        return _outcome(read, file)
+        return outcome_of(read, file)
     if (value := work.cache.memory.get(key)) is not None:
         return value
     until = file.held_until if isinstance(file, SentFile) else math.inf
-    with work.cache.admission.large_reading() if file.size > _LARGE_BYTES else nullcontext():
-        return work.cache.memory.remember(
-            key, lambda: _within_limits(read, file, work.cache.settings), work.owners, until
-        )
-
-
-def _within_limits(read: Callable[[StoredFile], T], file: StoredFile, settings: Settings) -> T | InputError:
-    """A packed file can be tiny and still take gigabytes. The rows reach the other process by a pipe."""
-    if isinstance(content := _outcome(lambda each: each.read(), file), InputError):
-        return content
-    described = {each.name: getattr(file, each.name) for each in fields(StoredFile)}
-    at_hand = replace(StoredFile(**described), read=partial(bytes, content))
-    if len(content) <= _LARGE_BYTES and not is_packed(content):
-        return _outcome(read, at_hand)
-    try:
-        return run_apart(_outcome, (read, at_hand), settings)
-    except InputError as past_a_limit:
-        return InputError(str(past_a_limit))
-    except ProcessDied:
-        return InputError(
-            "Reading the file was cut short, most likely because it needs over "
-            f"{settings.job_megabytes:,.0f} MB of memory, the server's limit. Remove what you do not need, "
-            "and save the table as CSV."
-        )
+    limited = partial(within_limits, read, work=work)
+    with in_turn(file, work):
+        return work.cache.memory.remember(key, lambda: outcome_of(limited, file), work.owners, until)
 
 
 def _from_rows(wanted: Wanted[T], file: StoredFile, work: Work) -> T:
@@ -157,14 +130,6 @@ def _from_rows(wanted: Wanted[T], file: StoredFile, work: Work) -> T:
     if isinstance(outcome, InputError):
         raise InputError(str(outcome), outcome.setting, outcome.choices)
     return outcome
-
-
-def _outcome(read: Callable[[StoredFile], T], file: StoredFile) -> T | InputError:
-    try:
-        return read(file)
-    except InputError as error:
-        # Without its traceback, which would hold on to the whole table.
-        return InputError(str(error), error.setting, error.choices)
 
 
 def _read(wanted: Wanted[T], file: StoredFile) -> T:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from engine.core.errors import InputError
+from engine.core.work import Work
 from engine.forecasting.hub.config import checked_hub
 from engine.maps import geojson
 from engine.reading.common.limits import MAX_BYTES
 from engine.reading.delays import read_delay
+from services.reading.isolation import in_turn, within_limits
 from services.reading.kinds import weights_as_table
 from services.uploads.stored_file import StoredFile
 from services.uploads.tallies import is_tallies
@@ -48,13 +51,24 @@ ATTACHMENTS = {
 }
 
 
-def kept_of(parameter: str, file: StoredFile, regions: Callable[[], Sequence[str]] = tuple) -> StoredFile:
-    """`regions` gives those of the data, and is asked only for a map."""
-    attachment, content = ATTACHMENTS[parameter], file.read()
-    if len(content) > attachment.most_megabytes * 2**20:
+def kept_of(
+    parameter: str, file: StoredFile, work: Work, regions: Callable[[], Sequence[str]] = tuple
+) -> StoredFile:
+    """What may be stored of a `file` that was sent for this `parameter`, read within the limits of `work`.
+
+    `regions` gives those of the data, and is asked only for a map.
+    """
+    attachment = ATTACHMENTS[parameter]
+    if len(file.read()) > attachment.most_megabytes * 2**20:
         raise InputError(
             f"{file.name} is over {attachment.most_megabytes} MB, the limit for {attachment.label}. "
             "Make it smaller."
         )
-    more = [regions()] if parameter == MAP else []
-    return StoredFile.of(file.name, attachment.keep(content, file.name, *more))
+    keep = partial(attachment.keep, regions=regions()) if parameter == MAP else attachment.keep
+    with in_turn(file, work):
+        kept = within_limits(partial(_kept, keep), file, work, is_table=parameter != MAP)
+    return StoredFile.of(file.name, kept)
+
+
+def _kept(keep: Callable[[bytes, str], bytes], file: StoredFile) -> bytes:
+    return keep(file.read(), file.name)

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from engine.core.errors import InputError
+from engine.core.incidence import Dataset
 from engine.reading.common.options import ReadOptions
-from engine.reading.intervals import IntervalFileOptions
+from engine.reading.counts import examine
+from engine.reading.intervals import IntervalFileOptions, read_interval
 from services.backend import Backend
 from services.computing.contexts import CachedWork
+from services.reading.isolation import in_turn, within_limits
 from services.reading.readings import counts_reading, interval_reading
 from services.reading.retention import regions_with_variants
 from services.uploads.stored_file import StoredFile
@@ -38,6 +41,22 @@ def receive_interval(backend: Backend, sent: StoredFile, options: IntervalFileOp
             if not error.choices:
                 raise
     return reference
+
+
+def holds_only_an_interval(backend: Backend, sent: StoredFile) -> bool:
+    """Whether a `sent` file reads as a serial interval and not as counts, within the `backend`'s limits."""
+    work = backend.work({}, waits=True)
+    with in_turn(sent, work):
+        return within_limits(_is_only_an_interval, sent, work)
+
+
+def _is_only_an_interval(file: StoredFile) -> bool:
+    if isinstance(examine(file.read(), file.name, ReadOptions()).outcome, Dataset):
+        return False
+    try:
+        return bool(read_interval(file.read(), file.name))
+    except InputError:
+        return False
 
 
 @contextmanager

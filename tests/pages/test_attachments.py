@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pytest
 
+from engine.core.work import Work
 from engine.reading.delays import read_delay
 from pages.machinery.changes import changes_in_words
 from pages.machinery.visit import PageVisit
@@ -48,7 +49,7 @@ def test_of_a_line_list_only_the_fitted_delay_is_kept():
         f"Person {n},2024-01-{1 + n % 20:02},2024-01-{2 + n % 20 + n * n % 7:02}\n" for n in range(200)
     )
     people = f"name,onset_date,report_date\n{rows}".encode()
-    kept = kept_of("late.report_delay", StoredFile.of("list.csv", people)).read()
+    kept = kept_of("late.report_delay", StoredFile.of("list.csv", people), Work()).read()
     assert b"Person" not in kept and b"2024-" not in kept
     np.testing.assert_allclose(*(read_delay(each, "delay", "late.report_delay") for each in (kept, people)))
 

@@ -11,8 +11,10 @@ from engine import InputError
 from engine.reading.common.options import ReadOptions
 from services.backend import Backend
 from services.reading.readings import while_held
+from services.uploads.attachments import kept_of
 from services.uploads.intake import receive_counts
 from services.uploads.stored_file import StoredFile
+from tests.engine.test_region_maps import collection, square
 from tests.support import counts_csv, outbreak
 
 COUNTS = counts_csv(a=outbreak(1.0))
@@ -51,3 +53,22 @@ def test_an_upload_past_the_limit_on_memory_is_refused_as_that(settings):
         receive_counts(backend, records, ReadOptions())
     assert not list(settings.folder("held").iterdir())
     assert receive_counts(backend, StoredFile.of("counts.csv.gz", gzip.compress(COUNTS)), ReadOptions())
+
+
+@pytest.mark.parametrize(
+    ("parameter", "content"),
+    [
+        ("map", collection(({"name": "a"}, square(0, 50)))),
+        ("observe.delay", gzip.compress(b"day,probability\n0,0.2\n1,0.5\n2,0.3\n")),
+    ],
+    ids=["a map", "a packed delay"],
+)
+def test_a_side_file_is_read_within_the_limit_on_time(settings, parameter, content):
+    def kept(settings):
+        return kept_of(
+            parameter, StoredFile.of("side", content), Backend.of(settings).work({}), lambda: ["a"]
+        )
+
+    assert kept(settings).read()
+    with pytest.raises(InputError, match="stopped after 0 seconds"):
+        kept(replace(settings, job_seconds=0))
