@@ -1,6 +1,7 @@
 """Running a command from Python, with a data frame as its result."""
 
 import difflib
+import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, Self, TypeVar
@@ -9,7 +10,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from engine.core.errors import InputError
-from rtscope.command import Command
+from rtscope.command import INTERVAL_HELP, Command
 from rtscope.commands import COMMANDS
 from rtscope.request import Request
 from rtscope.results import Results
@@ -18,6 +19,10 @@ from services.parameters.flags import command_settings, keyword_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _THREADS = ThreadpoolController()
+_DATA_HELP = (
+    "a data frame, a series by date, a list of daily numbers, a path, a sample's name, or a list of frames "
+    "or paths to read together"
+)
 
 
 class Origin(str):
@@ -36,6 +41,7 @@ class Origin(str):
 
 
 def call(name: str, **keywords: Any) -> pd.DataFrame:
+    """The table of the command `name`. `keywords` are its data and flags, and None means the default."""
     command = COMMANDS[name]
     try:
         _check_keywords(command, keywords)
@@ -61,12 +67,20 @@ def call(name: str, **keywords: Any) -> pd.DataFrame:
 
 
 def with_keywords_listed(function: Function) -> Function:
-    """Adds every keyword of the command of the same name to the docstring, from its declaration."""
-    entries = [
-        textwrap.fill(f"{keyword}: {help}", 100, initial_indent=" " * 8, subsequent_indent=" " * 12)
-        for keyword, help in _keywords(COMMANDS[function.__name__]).items()
-    ]
-    function.__doc__ = "\n".join([(function.__doc__ or "").rstrip(), "", "    Keywords:", *entries, ""])
+    """Says in the docstring of `function` what each argument is, as the command of that name declares it."""
+    described = {"data": _DATA_HELP, "si": INTERVAL_HELP} | _keywords(COMMANDS[function.__name__])
+    named = [name for name in inspect.signature(function).parameters if name in described]
+    others = [name for name in _keywords(COMMANDS[function.__name__]) if name not in named]
+    lines = [inspect.cleandoc(function.__doc__ or "")]
+    for heading, names in (("Args", named), ("Other keywords", others)):
+        lines += ["", f"{heading}:"]
+        lines += [
+            textwrap.fill(
+                f"{name}: {described[name]}", 100, initial_indent=" " * 4, subsequent_indent=" " * 8
+            )
+            for name in names
+        ]
+    function.__doc__ = "\n".join(lines)
     return function
 
 

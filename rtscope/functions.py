@@ -159,8 +159,10 @@ def variants(
 def chart(table: pd.DataFrame, region: str | None = None, name: str | None = None) -> "Figure":
     """The dashboard's Plotly figure for a table that one of rtscope's functions gave.
 
-    It shows one `region`: by default, that of the table with most recent cases. `name` picks another of
-    the page's charts, such as "deaths" for a scenario.
+    Args:
+        table: the data frame as it was returned. The figure is drawn from the call that made it.
+        region: the one to show; default: that of the table with most recent cases
+        name: another of the page's charts, such as "deaths" for a scenario; default: its first
     """
     from plotly.graph_objects import Figure
 

@@ -22,18 +22,23 @@ class Results:
         self._region: str | None = None
 
     def table(self, table: pd.DataFrame) -> None:
+        """Adds the rows of `table` to the result."""
         self.tables.append(table)
 
     def say(self, kind: str, text: str) -> None:
+        """Adds the sentence `text`, whose `kind` is a key of `said`."""
         self.said[kind][text] = None
 
     def explain(self, error: InputError) -> str:
+        """The message of `error`, as this kind of user should see it."""
         return str(error)
 
     def as_argument(self, mark: str) -> str:
+        """`mark` as this kind of user would pass it."""
         return f"mark={mark!r}"
 
     def about(self, dataset: Dataset) -> None:
+        """Notes how `dataset` was read, whose it is, and any marks that match nothing in it."""
         self.note(dataset.notes)
         if self._request.settings.marks and dataset.regions:
             self.note((), unused_warnings(self._request.study))
@@ -41,7 +46,10 @@ class Results:
             self.note([f"Data: {dataset.credit}"])
 
     def note(self, notes: Iterable[str], warnings: Iterable[str] = (), general: bool = False) -> None:
-        """Within `each`, a sentence names its region unless it is `general` or was said of all regions."""
+        """Adds the sentences in `notes` and `warnings`.
+
+        Within `each`, a sentence names its region unless it is `general` or was said of all regions.
+        """
         where = "" if general else self._where
         for kind, sentences in (("note", notes), ("warning", map(self._with_remedy, warnings))):
             for each in sentences:
@@ -62,7 +70,10 @@ class Results:
         return f"{warning} To settle it, give {', '.join(others)} or {last}."
 
     def each(self, regions: Sequence[str], write: Callable[[str], None]) -> None:
-        """A region that fails is reported and the rest are still written. If all fail, that is the error."""
+        """Calls `write` with each of `regions`.
+
+        A region that fails is reported and the rest are still written. If all fail, that is the error.
+        """
         failures = []
         for region in regions:
             self._where, self._region = f"{region}: " if len(regions) > 1 else "", region

@@ -1,10 +1,12 @@
 """The manual says what the product does."""
 
+import inspect
 import re
 
 import pytest
 
 import engine
+import rtscope
 from engine.estimators.machinery.registry import METHODS
 from engine.scenarios.plans import read_plans
 from rtscope.commands import COMMANDS
@@ -30,6 +32,18 @@ def test_every_public_name_is_documented():
     assert [name for name in engine.__all__ if name not in text or not hasattr(engine, name)] == []
 
 
+@pytest.mark.parametrize("name", [name for name in rtscope.__all__ if name.isalpha() and name.islower()])
+def test_a_functions_docstring_says_what_each_argument_is(name):
+    function = getattr(rtscope, name)
+    arguments = set(inspect.signature(function).parameters) - {"options"}
+    assert arguments <= set(re.findall(r"^ +(\w+): \w", function.__doc__, re.M))
+
+
+def test_no_page_points_to_files_that_readers_lack():
+    pages = [ROOT / "README.md", *DOCS.rglob("*.md")]
+    assert [page.name for page in pages if re.search(r"\.\./shared", page.read_text())] == []
+
+
 def test_the_example_plan_opens():
     assert read_plans(block("formats.md", "json").encode())[0].phases[0].cut == 60
 
@@ -47,7 +61,7 @@ def test_the_example_commands_use_flags_that_exist():
     assert len(examples) > 8
     for name, words in examples:
         parameters = [*(flag.name for flag in COMMANDS[name].flags), *command_settings(name)]
-        known = {"--from", *map(flag_for, parameters)}
+        known = {"--from", "--help", "--help-all", *map(flag_for, parameters)}
         assert set(re.findall(r"--[a-z-]+", words)) <= known, (name, words)
 
 

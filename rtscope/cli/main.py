@@ -9,6 +9,7 @@ from services.startup import importing
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Runs the command in `words`, by default this process's arguments, and gives its exit code."""
     with importing():
         from engine.core.errors import InputError
         from rtscope.cli import servers

@@ -13,7 +13,7 @@ from services.parameters.flags import flag_for
 
 
 def explain(error: InputError) -> str:
-    """The message, with the flag that settles it."""
+    """The message of `error`, with the flag that settles it."""
     if not error.setting or error.setting == "data":
         return str(error)
     choices = (
@@ -23,6 +23,7 @@ def explain(error: InputError) -> str:
 
 
 def tell(text: str) -> None:
+    """Prints `text` to standard error as one line, without the control characters that a file may hold."""
     print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr)
 
 

@@ -17,6 +17,7 @@ from services.startup import importing
 
 
 def serve(arguments: argparse.Namespace) -> None:
+    """Serves the dashboard on `arguments.host` and `.port`, offering the files of the folder `.data`."""
     with importing():
         import waitress
 
@@ -57,6 +58,7 @@ def serve(arguments: argparse.Namespace) -> None:
 
 
 def worker(arguments: argparse.Namespace) -> None:
+    """Takes jobs from Redis, and runs `arguments.jobs` of them at once."""
     from services.backend import Backend
     from services.computing.job_process import warm_up
     from services.computing.queue import TASK, WORKER_SILENCE, WORKERS_ALIVE, connect

@@ -30,7 +30,11 @@ def run(request: Request, results: Results) -> None:
     results.each(regions, write)
 
 
-_METHOD = Flag("method", f"{', '.join(METHODS)}, or several with commas; default: {DEFAULT_METHOD}", "M")
+_METHOD = Flag(
+    "method",
+    f"how to estimate R: {', '.join(METHODS)}, or several with commas; default: {DEFAULT_METHOD}",
+    "M",
+)
 COMMAND = Command(
     "estimate", "estimate R for each day", run, (*SCOPE, INTERVAL, DISEASE, _METHOD, POOL), page=""
 )

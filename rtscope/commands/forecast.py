@@ -97,14 +97,14 @@ def _hub_targets(request: Request) -> list[Target]:
 
 
 _FLAGS = (
-    Flag("by", "default: day", "day|week", choices=("day", "week")),
-    Flag("chances", "write the chances that next week is higher, that the peak has passed, and of an end"),
     Flag(
-        "threshold", "the same, with the chance of passing this level in a day, or with --by week a week", "N"
+        "by", "give each day's count or each week's total; default: day", "day|week", choices=("day", "week")
     ),
+    Flag("chances", "write the chances that next week is higher, that the peak has passed, and of an end"),
+    Flag("threshold", "write those chances, and that of passing this count in a day or week", "N"),
     Flag("samples", "write this many whole paths, up to 4000, in place of quantiles", "N"),
     Flag("hub", "write a submission that fits this hub's configuration", "TASKS.json"),
-    Flag("hub_target", "default: the hub's target that suits the data", "NAME"),
+    Flag("hub_target", "the hub's target to submit; default: the one that suits the data", "NAME"),
     Flag("hub_date", "the reference date; default: the hub's first after the data", "DATE"),
     Flag("hub_location", "the hub's code, to submit one region under it", "CODE"),
     Flag(

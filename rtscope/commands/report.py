@@ -95,7 +95,7 @@ def _write(path: Path, text: str) -> None:
 
 _FLAGS = (
     Flag("output", "the file to write", "FILE.html"),
-    Flag("region", "default: all", "NAME", repeatable=True),
+    Flag("region", "the one region to brief on; default: all", "NAME", repeatable=True),
     *(each for each in SCOPE if each.name != "region"),
     INTERVAL,
     DISEASE,

@@ -31,7 +31,11 @@ COMMAND = Command(
     "variants",
     "estimate each variant's transmission advantage",
     run,
-    (*SCOPE, INTERVAL, Flag("reference", "default: the commonest at the start", "NAME")),
+    (
+        *SCOPE,
+        INTERVAL,
+        Flag("reference", "the variant to compare with; default: the commonest at the start", "NAME"),
+    ),
     page="variants",
     page_parameters=lambda request: {"variants.reference": _reference(request)},
 )
