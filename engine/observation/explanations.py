@@ -50,6 +50,9 @@ _LATE_SHAPES, _LATE_DAYS, _LATE_CHANCE, _NOTICEABLE_SHORTFALL = (1, 2.5), (1.7, 
 _LATE_SD = 0.4
 #: Where the squared errors, in sds, of those reports' forecasts sum to less, no fault is worth weighing.
 _FORESEEN = 7.0
+#: Turns are the dearest part to weigh, and they seldom make a fault likelier. So they are not weighed where
+#: its chance without them is under this, which is half of what leaves reports out.
+_NEGLIGIBLE_CHANCE = 0.15
 #: The newest reports are those of this many days, and at least this many.
 _NEWEST_DAYS, _NEWEST_REPORTS = 16, 3
 
@@ -98,9 +101,7 @@ def likeliest_fault(
     count = len(reports.logs)
     newest = min(max(int((reports.ends > -_NEWEST_DAYS).sum()), _NEWEST_REPORTS), count - 2)
     logs = reports.logs - reports.logs.mean()
-    covariances = _plausible_covariances(reports, logs, newest)
-    factors = np.linalg.cholesky(covariances)
-    innovations = np.linalg.solve(factors, logs[:, None])[..., 0]
+    covariances, factors, innovations = _plausible_covariances(reports, logs, newest)
     if (innovations[0, -_fault_reach(reports) :] ** 2).sum() < _FORESEEN or not doubtable[-1]:
         return None
     priors, spoilt, shifts, scatter = _faults(reports, doubtable, newest, may_be_late)
@@ -109,9 +110,13 @@ def likeliest_fault(
     corner = factors[:, -newest:, -newest:]
     surprise = (corner @ innovations[:, -newest:, None])[..., 0]
     spread = corner @ corner.transpose(0, 2, 1)
-    turns = _turns(reports, newest, lags, delay)
-    evidence = _evidence(surprise[:, None] - shifts, spread[:, None] + scatter, turns)
-    chances = special.softmax(earlier_evidence[:, None] + np.log(priors) + evidence)
+    surprise, spread = surprise[:, None] - shifts, spread[:, None] + scatter
+    evidence = earlier_evidence[:, None] + np.log(priors) + _log_evidence(spread, surprise).sum(axis=-1)
+    if 1 - special.softmax(evidence)[:, 0].sum() < _NEGLIGIBLE_CHANCE:
+        return None
+    chances = special.softmax(
+        evidence + _gain_from_turns(surprise, spread, _turns(reports, newest, lags, delay))
+    )
     by_fault = chances.sum(axis=0)
     best = 1 + int(np.argmax(by_fault[1:]))
     at_fault = np.pad(spoilt[best], (count - newest, 0))
@@ -161,37 +166,42 @@ def _covariances(reports: LogReports) -> Floats:
     return (fixed + varied).reshape(-1, len(days), len(days))
 
 
-def _plausible_covariances(reports: LogReports, logs: Floats, newest: int) -> Floats:
+def _plausible_covariances(reports: LogReports, logs: Floats, newest: int) -> tuple[Floats, Floats, Floats]:
     """The few that best fit the reports before any fault, and then those that best fit all of them.
 
-    Earlier outliers are given more variance.
+    Each comes with its `_factorised` parts. Earlier outliers are given more variance.
     """
     covariances = _covariances(reports)
     sound = len(logs) - min(_fault_reach(reports), newest)
-    evidence = _log_evidence(covariances, logs)
-    best = covariances[np.argmax(evidence[:, :sound].sum(axis=1))]
+    factors, innovations = _factorised(covariances, logs)
+    best = covariances[np.argmax(_log_densities(factors, innovations)[:, :sound].sum(axis=1))]
     precision = np.linalg.inv(best[:sound, :sound])
     left_out = precision @ logs[:sound] / precision.diagonal()
     excess = np.maximum(left_out**2 - _OUTLIER**2 / precision.diagonal(), 0)
     if excess.any():
-        covariances = covariances + np.diag(np.pad(excess, (0, len(logs) - sound)))
-        evidence = _log_evidence(covariances, logs)
+        covariances[:, range(sound), range(sound)] += excess
+        factors, innovations = _factorised(covariances, logs)
+    evidence = _log_densities(factors, innovations)
     before, throughout = np.argsort(-evidence[:, :sound].sum(axis=1)), np.argsort(-evidence.sum(axis=1))
-    return covariances[list(dict.fromkeys([*before[:3], *throughout[:2]]))]
+    chosen = list(dict.fromkeys([*before[:3], *throughout[:2]]))
+    return covariances[chosen], factors[chosen], innovations[chosen]
+
+
+def _factorised(covariances: Floats, logs: Floats) -> tuple[Floats, Floats]:
+    """Each covariance's Cholesky factor, and the logs' standardised errors given those before them."""
+    # Bordering the matrix with the logs lets one factorisation solve for them too.
+    count = logs.shape[-1]
+    bordered = np.empty((*covariances.shape[:-2], count + 1, count + 1))
+    bordered[..., :count, :count] = covariances
+    bordered[..., count, :count] = bordered[..., :count, count] = logs
+    bordered[..., count, count] = 1e12
+    factors = np.linalg.cholesky(bordered)
+    return factors[..., :count, :count], factors[..., count, :count]
 
 
 def _log_evidence(covariances: Floats, logs: Floats) -> Floats:
-    """(covariances, reports): each report's log density, given those before it."""
-    # Bordering the matrix with the logs lets one factorisation solve for them too.
-    count = len(logs)
-    bordered = np.full((len(covariances), count + 1, count + 1), 1e12)
-    bordered[:, :count, :count], bordered[:, count, :count], bordered[:, :count, count] = (
-        covariances,
-        logs,
-        logs,
-    )
-    factors = np.linalg.cholesky(bordered)
-    return _log_densities(factors[:, :count, :count], factors[:, count, :count])
+    """Each report's log density under each covariance, given the reports before it."""
+    return _log_densities(*_factorised(covariances, logs))
 
 
 def _log_densities(factors: Floats, innovations: Floats) -> Floats:
@@ -210,29 +220,28 @@ def _faults(
     The first is no fault at all.
     """
     place, lengths = np.arange(newest), reports.lengths[-newest:]
-    rows: list[tuple[float, Bools, Floats, Floats]] = [
-        (1.0, np.zeros(newest, bool), np.zeros(newest), np.zeros((newest, newest)))
+    firsts = range(max(newest - _fault_reach(reports), 0), newest)
+    first, last = np.array([(first, last) for first in firsts for last in range(first, newest)]).T
+    elapsed = np.cumsum(lengths)
+    odds = _FAULT_CHANCE * lengths[first] * np.exp((elapsed[first] - elapsed[last]) / _FAULT_LASTS)
+    runs = (first[:, None] <= place) & (place <= last[:, None])
+    # Each kind's prior odds, mean shifts, and the sds that its reports have in common and on their own.
+    none = np.zeros((1, newest))
+    kinds = [(np.ones(1), none, none, none)]
+    kinds += [
+        (share * odds, mean * runs, sd * runs, _FAULT_SCATTER * runs) for mean, sd, share in _FAULT_SIZES
     ]
-    for first in range(max(newest - _fault_reach(reports), 0), newest):
-        for last in range(first, newest):
-            spoilt = (first <= place) & (place <= last)
-            odds = (
-                _FAULT_CHANCE * lengths[first] * np.exp(-lengths[first + 1 : last + 1].sum() / _FAULT_LASTS)
-            )
-            own, shared = _FAULT_SCATTER**2 * np.diag(spoilt), np.outer(spoilt, spoilt)
-            rows += [
-                (odds * share, spoilt, mean * spoilt, own + sd**2 * shared)
-                for mean, sd, share in _FAULT_SIZES
-            ]
     if may_be_late and reports.lengths[-1] == 1:
-        for shape, mean in product(_LATE_SHAPES, _LATE_DAYS):
-            shortfall = np.log(special.gammainc(shape, (1 - reports.middles[-newest:]) * shape / mean))
-            scatter = _LATE_SD**2 * np.outer(shortfall, shortfall)
-            scatter += np.diag((_FAULT_SCATTER * shortfall) ** 2)
-            rows.append((_LATE_CHANCE, shortfall < -_NOTICEABLE_SHORTFALL, shortfall, scatter))
-    possible = [row for row in rows if doubtable[-newest:][row[1]].all()]
-    priors, spoilt, shifts, scatters = (np.array(column) for column in zip(*possible, strict=True))
-    return priors, spoilt, shifts, scatters
+        shape, mean = np.array(list(product(_LATE_SHAPES, _LATE_DAYS))).T[..., None]
+        shortfall = np.log(special.gammainc(shape, (1 - reports.middles[-newest:]) * shape / mean))
+        late = np.full(len(shortfall), _LATE_CHANCE)
+        kinds.append((late, shortfall, _LATE_SD * shortfall, _FAULT_SCATTER * shortfall))
+    priors, shifts, shared, own = (np.concatenate(column) for column in zip(*kinds, strict=True))
+    spoilt = np.abs(own) > _FAULT_SCATTER * _NOTICEABLE_SHORTFALL
+    scatter = shared[:, :, None] * shared[:, None, :]
+    scatter[:, place, place] += own**2
+    possible = ~(spoilt & ~doubtable[-newest:]).any(axis=1)
+    return priors[possible], spoilt[possible], shifts[possible], scatter[possible]
 
 
 def _turns(reports: LogReports, newest: int, lags: Floats, delay: Floats) -> _Turns:
@@ -268,14 +277,12 @@ def _growth_before_faults(reports: LogReports) -> float:
     return max(float(np.polyfit(reports.middles[first:last], reports.logs[first:last], 1)[0]), 1e-6)
 
 
-def _evidence(surprise: Floats, spread: Floats, turns: _Turns) -> Floats:
-    """The log density of each `surprise` under its `spread`, with no turn or with one of the `turns`."""
-    precision = np.linalg.inv(spread)
-    weighted = (precision @ surprise[..., None])[..., 0]
-    without = -((weighted * surprise).sum(axis=-1) + np.linalg.slogdet(spread)[1]) / 2
+def _gain_from_turns(surprise: Floats, spread: Floats, turns: _Turns) -> Floats:
+    """What the chance of one of the `turns` adds to the log density of each `surprise` under its `spread`."""
     # A turn adds a matrix of rank one, so Sherman and Morrison's formula gives its density.
-    shrinkage = 1 + ((precision @ turns.shapes) * turns.shapes).sum(axis=-2)
-    score = weighted @ turns.shapes / np.sqrt(shrinkage)
+    weighted = np.linalg.inv(spread) @ turns.shapes
+    shrinkage = 1 + np.einsum("...it,it->...t", weighted, turns.shapes)
+    score = np.einsum("...i,...it->...t", surprise, weighted) / np.sqrt(shrinkage)
     gains = (score**2 - np.log(shrinkage)) / 2 + np.log(turns.chances)
     gains[..., turns.falls] += np.log(2) + special.log_ndtr(-score[..., turns.falls])
-    return without + np.logaddexp(0, special.logsumexp(gains, axis=-1))
+    return np.logaddexp(0, special.logsumexp(gains, axis=-1))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import DAY, Bools, Floats
+from engine.core.arrays import DAY, Bools, Floats, frozen
 from engine.core.incidence import Incidence
 from engine.core.marks import CHANGE, REAL, marked
 from engine.core.observation import Caution, Suspect
@@ -19,7 +19,7 @@ _USUAL_WAIT, _KEPT_DAYS = {"onset": 7, "specimen": 5, "admission": 5, "death": 7
 #: A typical delay to the report, which the user is offered to start from.
 _STATE_THE_DELAY = {"State the reporting delay": {"late.report_delay": "gamma:3,2.5"}}
 #: Where no delay from infection is known, a turn is taken to pass through this one.
-_TYPICAL_DELAY = "gamma:5,3"
+_TYPICAL_DELAY = frozen(named_delay("gamma:5,3"))
 #: The reports that are looked back on: those of this many days, and at least and at most this many.
 _MEMORY_DAYS, _FEWEST_REPORTS, _FEWEST_REMEMBERED = 56, 7, 26
 #: The answer leaves the last reports out once a fault is this likely. Earlier ones must nearly surely be
@@ -79,7 +79,7 @@ def _suspect(incidence: Incidence, lags: Floats, complete: bool) -> Suspect | No
     # Whoever vouches for some days has seen those before them too.
     vouched = marked(observation.marks, [REAL, CHANGE], reports.starts, reports.ends)
     doubtable = np.cumsum(vouched[::-1])[::-1] == 0
-    delay = named_delay(_TYPICAL_DELAY) if observation.delay is None else observation.delay
+    delay = _TYPICAL_DELAY if observation.delay is None else observation.delay
     may_be_late = not (complete or incidence.is_level or incidence.dated_by == "report")
     fault = likeliest_fault(logs, doubtable, lags, delay, may_be_late)
     if fault is None or fault.chance < (DOUBT if fault.reports[-1] else _NEARLY_SURE):
