@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import unescape
 from typing import Any
 
@@ -28,6 +29,7 @@ from components.controls import button, buttons, data, dot, menu
 from components.figures.palette import BLACK
 from components.marks import marks_list
 from components.region_grid import region_grid
+from components.terms import explained
 
 TONES = {1: "rising", -1: "falling", 0: "unsure"}
 #: A plot's width on a small laptop. On a phone, the key names the lines instead.
@@ -43,10 +45,11 @@ _CONFIG: Any = {
 def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: str) -> list[Component]:
     """`csv_link` gives the address of a block's numbers. Charts keep their zoom while `revision` stays."""
     parts = []
+    explain = partial(explained, seen=set())
     for block in blocks:
         match block:
             case Answer():
-                parts.append(_answer(block))
+                parts.append(_answer(block, explain))
             case Chart():
                 tools = _chart_tools(block, csv_link)
                 parts.append(
@@ -86,7 +89,10 @@ def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: st
                 ]
                 parts.append(html.Dl(tiles, className="tiles", id=f"block-{block.name}"))
             case Message():
-                children = [html.P(block.text), *([buttons(*block.actions)] if block.actions else [])]
+                children = [
+                    html.P(explain(block.text)),
+                    *([buttons(*block.actions)] if block.actions else []),
+                ]
                 parts.append(
                     html.Div(
                         children,
@@ -121,16 +127,18 @@ def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: st
     return parts
 
 
-def _answer(block: Answer) -> Component:
+def _answer(block: Answer, explain: Callable[[str], list[Any]]) -> Component:
     verdict: list[Any] = (
         [" ", html.Span(f"{block.verdict}.", className=f"verdict {TONES[block.direction]}")]
         if block.verdict
         else []
     )
+    # The detail has the first claim on a term, which keeps the headline plain.
+    detail = explain(block.detail)
     lines: list[Any] = [
-        html.P(block.basis, className="basis") if block.basis else None,
-        html.P([block.headline, *verdict], className="headline"),
-        html.P(block.detail, className="detail") if block.detail else None,
+        html.P(explain(block.basis), className="basis") if block.basis else None,
+        html.P([*explain(block.headline), *verdict], className="headline"),
+        html.P(detail, className="detail") if detail else None,
         *(_caution(each, block.remedies.get(each, ())) for each in block.warnings),
     ]
     return html.Div(lines, className="answer", id="block-answer", role="status")

@@ -163,13 +163,14 @@ def _answer(visit: PageVisit, estimate: Estimate) -> Answer:
     if counts.observation.pending is not None:
         sentences.append("Late reports are allowed for.")
     if estimate.infections is not None:
-        sentences.append("The date is that of infection.")
+        sentences.append("R is dated by infection.")
     if study.disease and study.disease.meaning_of_r:
         sentences.append(study.disease.meaning_of_r.partition(". ")[0] + ".")
     detail = " ".join(filter(None, sentences))
-    basis = visit.basis(
-        f"{METHODS[estimate.method].label}, {estimate.quantity}", f"Interval: {visit.study.interval.name}"
-    )
+    method = METHODS[estimate.method].label
+    if estimate.quantity is not Quantity.INSTANTANEOUS:
+        method += f", {estimate.quantity}"
+    basis = visit.basis(method, f"Serial interval: {study.interval.name}")
     return Answer(words.value, words.trend, words.direction, detail, basis, estimate.warnings)
 
 

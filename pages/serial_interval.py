@@ -159,7 +159,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     )
     source = BUILTINS[name].source if name in BUILTINS else interval.name
     yield Answer(
-        f"In whole days, the interval has a mean of {interval.mean:.1f} and an sd of {interval.sd:.1f}.",
+        f"In whole days, the serial interval has mean {interval.mean:.1f} and sd {interval.sd:.1f}.",
         detail=spread,
         basis=visit.basis(source) if curves else source,
     )

@@ -50,7 +50,9 @@ def results(visit: PageVisit) -> Iterator[Block]:
         if clearly_growing(fit) and options.model != "unchanged":
             unchanged = forecaster.forecast(replace(options, model="unchanged"))
 
-    yield answer(main, raw, study.counts(), visit.basis(main.label, f"Interval: {study.interval.name}"))
+    yield answer(
+        main, raw, study.counts(), visit.basis(main.label, f"Serial interval: {study.interval.name}")
+    )
     yield from visit.interval_caution()
     shown = ForecastView(by=by, log=view.log, since=since, threshold=asked.threshold)
     yield Chart(

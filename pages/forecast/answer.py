@@ -47,7 +47,7 @@ def answer(forecast: Forecast, raw: Incidence, counts: Incidence, basis: str) ->
     if len(forecast.week_ends) > 1:
         sentences.append(f"In week {len(forecast.week_ends)}: {_week(forecast, -1, raw)}.")
     if forecast.has_band:
-        sentences += ["Brackets hold the 95% prediction interval.", forecast.reason]
+        sentences += ["Brackets hold the 95% band.", forecast.reason]
     else:
         sentences.append("This is a single path with no band.")
     return Answer(headline, detail=" ".join(filter(None, sentences)), basis=basis, warnings=forecast.warnings)
