@@ -112,6 +112,7 @@ def sample_file(name: str) -> StoredFile:
         StoredFile.of(sample.label, sample_bytes(name), sample.credit),
         simulated=sample.simulated,
         interval=sample.interval,
+        is_bundled=True,
     )
 
 

@@ -25,7 +25,7 @@ def within_limits(read: Callable[[StoredFile], T], file: StoredFile, work: Work,
     Only a small, plain table is read in the request. A packed file can be tiny and still take gigabytes,
     and the size of what `is_table` denies, such as a map, says little of its cost.
     """
-    if not isinstance(work, CachedWork):
+    if file.is_bundled or not isinstance(work, CachedWork):
         return read(file)
     content, settings = file.read(), work.cache.settings
     described = {each.name: getattr(file, each.name) for each in fields(StoredFile)}

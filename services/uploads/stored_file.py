@@ -22,6 +22,8 @@ class StoredFile:
     interval: str | None = None
     #: In bytes, where it is known.
     size: int = field(default=0, compare=False)
+    #: It comes with rtscope, so reading it needs no limits.
+    is_bundled: bool = field(default=False, compare=False)
 
     @classmethod
     def of(cls, name: str, content: bytes, credit: str = "") -> "StoredFile":

@@ -9,7 +9,11 @@ import pytest
 
 from engine import InputError
 from engine.reading.common.options import ReadOptions
+from engine.reading.files.containers import is_packed
+from engine.samples import SAMPLES
 from services.backend import Backend
+from services.parameters.inputs import sample_file
+from services.reading.isolation import within_limits
 from services.reading.readings import while_held
 from services.uploads.attachments import kept_of
 from services.uploads.intake import receive_counts
@@ -38,6 +42,13 @@ def test_only_small_plain_text_is_read_in_the_request(settings, content, is_apar
     process, seen = while_held("key", reader_of, StoredFile.of("counts", content), work)
     assert (process != os.getpid(), seen) == (is_apart, content)
     assert not list(settings.folder("cache").iterdir())
+
+
+def test_a_packed_sample_is_read_in_the_request_but_not_a_copy_of_it(settings):
+    work = Backend.of(settings).work({})
+    sample = next(file for file in map(sample_file, SAMPLES) if is_packed(file.read()))
+    assert within_limits(reader_of, sample, work)[0] == os.getpid()
+    assert within_limits(reader_of, StoredFile.of(sample.name, sample.read()), work)[0] != os.getpid()
 
 
 def test_a_reader_that_dies_is_put_down_to_memory(settings):
