@@ -117,12 +117,8 @@
   }
 
   function act({ set, page, post: posted, download: downloaded, focus }) {
-    if (focus) {
-      const box = document.querySelector(`[data-field="${CSS.escape(focus)}"] input`);
-      rtscope.reveal(box);
-      box.focus();
-      box.click();
-    } else if (posted) post(posted);
+    if (focus) rtscope.reveal(focus, (box) => (box.focus(), box.click()));
+    else if (posted) post(posted);
     else if (downloaded) download(downloaded);
     else rtscope.go(set, page);
   }

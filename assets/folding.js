@@ -6,11 +6,50 @@
     document.querySelector(`[data-toggle="${part}"]`).ariaExpanded = document.body.dataset[part] = String(isShown);
   }
 
-  // Opens whatever hides a control.
-  rtscope.reveal = (element) => {
-    for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-    if (element.checkVisibility()) return;
-    show(element.closest("#bar") ? "inputs" : "settings", true);
+  // The server sends a fold's controls only while it is open: see `pages/machinery/panel.py`.
+  let toggled = {}, toggledOn = null, foldsAround = {}, awaited = null;
+
+  rtscope.toggledFolds = () => {
+    if (toggledOn !== rtscope.page()) [toggled, toggledOn] = [{}, rtscope.page()];
+    return { ...toggled };
+  };
+
+  document.addEventListener("toggle", ({ target }) => {
+    // A fold that the server draws closed is no choice of the user's.
+    if (!target.dataset.fold || (!target.open && !(target.dataset.fold in toggled))) return;
+    toggled[target.dataset.fold] = target.open;
+    if (target.open && !target.lastChild.firstChild) rtscope.redrawControls();
+  }, true);
+
+  // Opens whatever hides a parameter's control, and then hands its box to `use`.
+  rtscope.reveal = (name, use) => {
+    const field = document.querySelector(`[data-field="${CSS.escape(name)}"]`);
+    if (!field && name in foldsAround) {
+      for (const fold of foldsAround[name]) toggled[fold] = true;
+      awaited = [name, use];
+      rtscope.redrawControls();
+    }
+    if (!field) return;
+    for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    if (!field.checkVisibility()) show(field.closest("#bar") ? "inputs" : "settings", true);
+    field.scrollIntoView({ block: "nearest" });
+    use?.(field.querySelector("input"));
+  };
+
+  rtscope.controlsArrived = (folds) => {
+    foldsAround = folds;
+    if (!awaited || document.body.dataset.drawing === "true") return;
+    const [name, use] = awaited;
+    awaited = null;
+    if (document.querySelector(`[data-field="${CSS.escape(name)}"]`)) rtscope.reveal(name, use);
+  };
+
+  // A folded setting that changes the answer must not be overlooked.
+  rtscope.countChanged = (bindings) => {
+    const given = new URLSearchParams(rtscope.query()), more = document.querySelector("#controls .more");
+    const isChanged = (name) => given.has(name) || given.has(bindings[name]?.parameter);
+    const within = Object.keys(foldsAround).filter((name) => foldsAround[name][0] === more?.dataset.fold);
+    if (more) more.firstChild.dataset.changed = within.filter(isChanged).length;
   };
 
   // A menu stays open while its fields are used. Their calendars and lists are drawn outside it.

@@ -8,7 +8,7 @@
   const LONGEST_ADDRESS = 100000;
 
   let bindings = {};
-  let errors = {};
+  let errors = {}, revealed = new Set();
   const turn = { view: 0, frame: 0 };
   const answered = { view: 0, frame: 0 };
   let viewAskedAt = 0, viewWaiting = false, poll = null, lastEdit = { name: null, at: 0 };
@@ -18,10 +18,14 @@
 
   function ask(what) {
     const request = { page: rtscope.page(), query: rtscope.query(), turn: ++turn[what] };
-    if (what === "frame") [request.uploads, document.body.dataset.drawing] = [rtscope.uploads(), "true"];
-    else [viewAskedAt, viewWaiting] = [performance.now(), false];
+    if (what === "frame") {
+      Object.assign(request, { uploads: rtscope.uploads(), toggled: rtscope.toggledFolds() });
+      document.body.dataset.drawing = "true";
+    } else [viewAskedAt, viewWaiting] = [performance.now(), false];
     window.dash_clientside.set_props(`${what}-request`, { data: request });
   }
+
+  rtscope.redrawControls = () => ask("frame");
 
   function refresh({ redraw = true, dragging = false } = {}) {
     clearTimeout(poll);
@@ -95,24 +99,17 @@
     rtscope.go(change, null, { redraw: Boolean(binding.redraw), dragging: Boolean(readout), name });
   }
 
-  // A folded setting that changes the answer must not be overlooked.
-  function countChanged() {
-    const given = new URLSearchParams(rtscope.query()), more = document.querySelector("#controls .more");
-    const isChanged = ({ dataset: { field } }) => given.has(field) || given.has(bindings[field]?.parameter);
-    if (more) more.firstChild.dataset.changed = [...more.querySelectorAll("[data-field]")].filter(isChanged).length;
-  }
-
   function showErrors() {
-    countChanged();
+    rtscope.countChanged(bindings);
     for (const place of document.querySelectorAll("[data-error-of]")) {
       const text = errors[place.dataset.errorOf] ?? "";
       if (place.textContent === text) continue;
       place.textContent = text;
       place.parentElement.dataset.invalid = String(Boolean(text));
-      if (!text) continue;
-      rtscope.reveal(place);
-      if (matchMedia("(min-width: 1000px)").matches) place.scrollIntoView({ block: "nearest" });
     }
+    // Each is brought into sight once, so that the user can fold it away again.
+    for (const name of Object.keys(errors).filter((each) => each in bindings && !revealed.has(each))) rtscope.reveal(name);
+    revealed = new Set(Object.keys(errors).filter((each) => each in bindings));
   }
 
   rtscope.unanswered = () => {
@@ -149,8 +146,9 @@
           for (const readout of document.querySelectorAll("[data-value-of]")) {
             if (readout.firstChild) readout.firstChild.nodeValue = bindings[readout.dataset.valueOf]?.text ?? "";
           }
-          showErrors();
           document.body.dataset.drawing = String(answered.frame < turn.frame);
+          rtscope.controlsArrived(drawn.folds);
+          showErrors();
         });
         return;
       }

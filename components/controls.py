@@ -64,10 +64,10 @@ def section(title: str | list[Any], *children: Component | None) -> Component:
     return html.Section([html.H2(title) if title else None, *children], className="group")
 
 
-def fold(title: str, *children: Component | None, opened: bool = False) -> Component:
-    return html.Details(
-        [html.Summary(title), html.Div(list(children), className="fold-body")], open=opened, className="fold"
-    )
+def fold(title: str, *children: Component | None, opened: bool = False, kind: str = "fold") -> Component:
+    """`children` under a `title` that shows and hides them. It may start `opened`. `kind` is its style."""
+    body = html.Div(list(children), className="fold-body")
+    return html.Details([html.Summary(title), body], open=opened, className=kind)
 
 
 def menu(label: str, *children: Component | None, kind: str = "button", name: str = "") -> Component:

@@ -16,7 +16,7 @@ from pages.machinery.bar import bar
 from pages.machinery.cautions import said_once
 from pages.machinery.marks import listed_marks
 from pages.machinery.page import Page
-from pages.machinery.panel import panel
+from pages.machinery.panel import empty_closed_folds, panel
 from pages.machinery.presenting import is_presented, up_to_the_picture
 from pages.machinery.registry import PAGES
 from pages.machinery.saving import migrate_map
@@ -98,13 +98,18 @@ def register(app: Dash, backend: Backend) -> None:
         page, visit = opened(request)
         form = Form(visit.parameters, visit.dated, visit.span)
         top = bar(visit, form, page)
-        # The id makes React start afresh on a new page, so that no fold stays open by accident.
-        controls = html.Div(panel(page, visit, form), id=f"controls-{page.route}") if page else None
+        controls = panel(page, visit, form) if page else []
+        folds = empty_closed_folds(controls, request.get("toggled", {}))
         return (
             top,
-            controls,
+            html.Div(controls, id=f"controls-{page.route}") if page else None,
             page.question if page else "No such page",
-            {"fields": form.bindings, "title": page.title if page else "", "turn": request.get("turn")},
+            {
+                "fields": form.bindings,
+                "folds": folds,
+                "title": page.title if page else "",
+                "turn": request.get("turn"),
+            },
         )
 
     @app.callback(

@@ -4,6 +4,7 @@ import io
 import threading
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import dash
 from flask import Flask, Request, Response, request
@@ -26,6 +27,7 @@ from services.settings import Settings
 
 # Nothing is loaded from, or sent to, another host. Plotly and Dash need inline styles and scripts.
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; base-uri 'self'; form-action 'self'"
+_ASSETS = Path(__file__).parents[2] / "assets"
 _WARM_UP_AFTER_SECONDS = 2.0
 
 
@@ -62,7 +64,7 @@ def create_app(settings: Settings) -> dash.Dash:
         title="rtscope",
         update_title="",
         url_base_pathname=prefix,
-        assets_folder=str(Path(__file__).parents[2] / "assets"),
+        assets_folder=str(_ASSETS),
         suppress_callback_exceptions=True,
         meta_tags=META_TAGS,
         enable_mcp=False,
@@ -70,7 +72,9 @@ def create_app(settings: Settings) -> dash.Dash:
     )
     # Dash would fetch Plotly only once a chart has arrived. Asked for at once, it is there by then.
     plotly_script = f"{prefix}_dash-component-suites/plotly/package_data/plotly.min.js"
-    app.index_string = DOCUMENT.replace("ICON", f"{prefix}assets/logo.svg").replace("PLOTLY", plotly_script)
+    # A browser asks for an icon's address again whenever the page's changes, as on each move of a slider.
+    icon = "data:image/svg+xml," + quote((_ASSETS / "logo.svg").read_text())
+    app.index_string = DOCUMENT.replace("ICON", icon).replace("PLOTLY", plotly_script)
     app.layout = shell([(page.route, page.title, page.question) for page in PAGES.values()], prefix)
     callbacks.register(app, backend)
 
