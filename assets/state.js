@@ -1,7 +1,7 @@
 // The URL is the whole state. Controls and buttons change it, and the server draws whatever it says.
 (() => {
   const rtscope = (window.rtscope ??= {});
-  const POLL_MS = 300;
+  const POLL_MS = 300, ASKED_WITHIN_MS = 60;
   // A slider sends its first move at once, and then no more often than the server answers.
   const LONGEST_WAIT_MS = 1500;
   // The server reads no further: see `services/addresses.py`.
@@ -135,6 +135,9 @@
   (window.dash_clientside ??= {}).rtscope = Object.assign(window.dash_clientside.rtscope ?? {}, {
     start() {
       setTimeout(refresh);
+      // Plotly takes as long to start as the server takes to answer, so the two run side by side.
+      const src = document.getElementById("plotly-script").href;
+      setTimeout(() => document.head.append(Object.assign(document.createElement("script"), { src })), ASKED_WITHIN_MS);
     },
 
     controlsChanged(drawn) {

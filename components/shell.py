@@ -18,7 +18,7 @@ DOCUMENT = """<!DOCTYPE html>
 <head>
 {%metas%}<title>{%title%}</title>
 <link rel="icon" href="ICON" type="image/svg+xml">
-<link rel="preload" href="PLOTLY" as="script">
+<link rel="preload" href="PLOTLY" as="script" id="plotly-script">
 {%css%}
 </head>
 <body>
