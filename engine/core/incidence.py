@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.core.arrays import DAY, NOMINAL_START, Dates, Floats, Ints, day_range, frozen
+from engine.core.doubts import Doubt
 from engine.core.errors import InputError
 from engine.core.observation import Caution, Observation
 from engine.core.signals import CASES, SIGNALS
@@ -233,6 +234,8 @@ class Dataset:
     interval: str | None = None
     #: The file's other signals beside that of `regions`, each by region.
     signals: Mapping[str, Mapping[str, Incidence]] = field(default_factory=dict)
+    #: What may have been misread, each with the settings that would settle it.
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def signal(self) -> str:
