@@ -1,10 +1,13 @@
-"""Zip and gzip archives, unpacked within a bound."""
+"""Zip, gzip, bzip2 and xz archives, unpacked within a bound."""
 
+import bz2
 import gzip
 import io
+import lzma
 import re
 import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO
@@ -12,8 +15,11 @@ from typing import IO
 from engine.core.errors import InputError
 from engine.reading.common.limits import MAX_BYTES, MAX_FILES, check_size
 
-ZIP, _GZIP, OLD_EXCEL, PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
-_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".parquet", ".gz", ".zip")
+ZIP, OLD_EXCEL, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+R_DATA = (b"X\n\0\0\0", b"RDX2\n", b"RDX3\n")
+_STREAMS = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\0": lzma}
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".parquet", ".dta")
+_R_FILES, _PACKED = (".rds", ".rda", ".rdata"), (".gz", ".bz2", ".xz", ".zip")
 _MAYBE_TABLES = (".txt", ".tab", ".dat", "")
 #: Several uploads are packed as `1/name`, `2/name` and so on, and each may be an archive of packed files.
 _SENT = re.compile(r"\d{1,3}/[^/]+")
@@ -30,21 +36,28 @@ class Member:
 
 def is_packed(data: bytes) -> bool:
     """Whether the file's size says little of how much it holds."""
-    return data.startswith((ZIP, _GZIP, OLD_EXCEL, PARQUET))
+    return data.startswith((ZIP, OLD_EXCEL, PARQUET, *R_DATA, *_STREAMS))
+
+
+@contextmanager
+def refusing_damage(message: str) -> Iterator[None]:
+    """Whatever a library raises on a file becomes an `InputError` with this `message`."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in a library's Rust code is not an Exception.
+        raise InputError(message) from None
 
 
 def unpack(data: bytes, name: str) -> list[Member]:
     """The files that may hold tables. Anything but an archive is its own only member."""
     check_size(len(data))
-    try:
+    with refusing_damage(
+        "The archive or workbook cannot be opened: it is damaged, cut off or protected by a password. "
+        "Fetch it again, or save the table as CSV."
+    ):
         return _Unpacking().members(Member(name, data), 0)
-    except (zipfile.BadZipFile, OSError, EOFError, zlib.error, RuntimeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            "The archive or workbook cannot be opened: it is damaged, cut off or protected by a password. "
-            "Fetch it again, or save the table as CSV."
-        ) from None
 
 
 @dataclass
@@ -53,13 +66,17 @@ class _Unpacking:
     files_left: int = MAX_FILES
 
     def members(self, file: Member, depth: int) -> list[Member]:
-        if file.data.startswith(_GZIP):
-            with gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
-                inside = [Member(file.name.removesuffix(".gz"), self._read(stream), file.is_chosen)]
+        if packer := next((each for mark, each in _STREAMS.items() if file.data.startswith(mark)), None):
+            with packer.open(io.BytesIO(file.data)) as stream:
+                inside = [
+                    Member(re.sub(r"\.(gz|bz2|xz)$", "", file.name), self._read(stream), file.is_chosen)
+                ]
         elif file.data.startswith(ZIP):
             with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
                 if _is_workbook(archive):
                     return [file]
+                if "word/document.xml" in archive.namelist():
+                    raise InputError("The file is a Word document. Copy its table, and paste it.")
                 inside = self._zipped(archive, file)
         else:
             return [file]
@@ -77,7 +94,7 @@ class _Unpacking:
         if not were_sent:
             tables, maybe = (
                 [each for each in entries if PurePosixPath(each.filename).suffix.lower() in endings]
-                for endings in (_TABLES, _MAYBE_TABLES)
+                for endings in (_TABLES + _R_FILES + _PACKED, _MAYBE_TABLES)
             )
             entries = tables or maybe
         if not entries:
@@ -95,7 +112,7 @@ class _Unpacking:
                 members.append(Member(name, self._read(stream), were_sent or len(entries) == 1))
         return members
 
-    def _read(self, stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    def _read(self, stream: IO[bytes]) -> bytes:
         """An archive can state any size, so the bytes are counted as they come."""
         data = stream.read(self.bytes_left + 1)
         self.bytes_left -= len(data)

@@ -34,11 +34,29 @@ _EAST_ASIAN = {
     "cp949": "날짜일자지역확진수시도구군서울경기부산",
     "cp950": "日期地區縣市新增確診病例數台臺東西南北",
 }
+#: Formats that are not read, by their first bytes.
+_OTHER_FORMATS = {
+    rb"\s*%PDF": "a PDF document",
+    rb"\$FL[23]": "SPSS data",
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "SAS data",
+    rb"ARROW1|FEA1": "Arrow or Feather data",
+    rb"SQLite format": "an SQLite database",
+    rb"\0\x01\0\0Standard (Jet|ACE)": "an Access database",
+    rb"\x89HDF|CDF[\x01\x02]": "HDF5 or NetCDF data",
+    rb"[\x03\x30\x83\x8b\xf5].[\x01-\x0c][\x01-\x1f]...\0": "a dBase table",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "a 7z, RAR or Zstandard archive",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
+}
+_SAVE_AS = "Save the table as CSV, a workbook, JSON or Parquet."
 _SAMPLE = 200_000
 _BLOCK_CELLS = 1_000_000
 
 
 def read_text(data: bytes, options: ReadOptions, findings: Findings) -> Grid:
+    for opening, kind in _OTHER_FORMATS.items():
+        if re.match(opening, data, re.S):
+            raise InputError(f"The file is {kind}, which is not read. {_SAVE_AS}")
     text = _decode(data, options.encoding, findings).lstrip("\ufeff")
     _refuse_other_formats(text[:_SAMPLE])
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -196,16 +214,10 @@ def _everyday_characters(data: bytes, page: str) -> int:
 
 
 def _refuse_other_formats(head: str) -> None:
-    start = head.lstrip()[:20]
     if len(re.findall(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", head)) > len(head) / 200 or "\x00" in head:
-        kind = "not a table of text"
-    elif start.startswith("%PDF"):
-        kind = "a PDF document"
-    elif re.match(r"<[!?a-zA-Z]", start):
-        kind = "a web page or XML"
-    else:
-        return
-    raise InputError(f"The file is {kind}. Save the table as CSV, a workbook, JSON or Parquet.")
+        raise InputError(f"The file is not a table of text. {_SAVE_AS}")
+    if re.match(r"\s*<[!?a-zA-Z]", head):
+        raise InputError(f"The file is a web page or XML. {_SAVE_AS}")
 
 
 def _guess_delimiter(head: str) -> str:

@@ -5,13 +5,14 @@ import json
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from itertools import islice
 from typing import Any
 
 from engine.core.errors import InputError
 from engine.reading.common.limits import MAX_ROWS, MAX_UNPACKED_BYTES, check_shape
-from engine.reading.files.containers import PARQUET
+from engine.reading.files.containers import refusing_damage
 from engine.reading.files.grid import Grid
 
 _BATCH_ROWS, _BATCH_BYTES = 4096, 32 * 2**20
@@ -79,6 +80,9 @@ def _tables(value: Any, depth: int) -> Iterator[list[list[Any]]]:
         if isinstance(value.get("data"), list) and "columns" in columns:
             yield from ([columns["columns"], *rows] for rows in _tables(value["data"], _DEEPEST))
             return
+        if "headers" in value and "rows" in value and (table := _dhis2_table(value)):
+            yield table
+            return
         if len({len(each) for each in columns.values()}) == 1:
             yield [list(columns), *map(list, zip(*columns.values(), strict=True))]
         if (
@@ -97,6 +101,16 @@ def _tables(value: Any, depth: int) -> Iterator[list[list[Any]]]:
             yield from _tables(each, depth + 1)
 
 
+def _dhis2_table(document: dict[str, Any]) -> list[list[Any]]:
+    """DHIS2's rows hold ids, whose names are under `metaData`. A period's id is easier read than its name."""
+    with suppress(LookupError, TypeError, AttributeError):
+        items = document.get("metaData", {}).get("items", {})
+        names = {key: each.get("name", key) for key, each in items.items() if key[0].isalpha()}
+        header = [each.get("column") or each["name"] for each in document["headers"]]
+        return [header, *([names.get(cell, cell) for cell in row] for row in document["rows"])]
+    return []
+
+
 def _is_plain(values: list[Any]) -> bool:
     return bool(values) and not any(isinstance(each, list | dict) for each in values)
 
@@ -112,17 +126,9 @@ def _flat(record: dict[str, Any], depth: int) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
-def is_parquet(data: bytes) -> bool:
-    return data.startswith(PARQUET)
-
-
 def read_parquet(data: bytes) -> Grid:
-    try:
+    with refusing_damage("The file is Parquet that is damaged or cut off. Fetch it again."):
         return Grid.of(_parquet_rows(data))
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # A panic in the library's Rust code is not an Exception.
-        raise InputError("The file is Parquet that is damaged or cut off. Fetch it again.") from None
 
 
 def _parquet_rows(data: bytes) -> Iterator[list[str] | tuple[str, ...]]:

@@ -11,10 +11,11 @@ from engine.core.errors import InputError
 from engine.reading.cells.numbers import is_number
 from engine.reading.common.findings import Findings
 from engine.reading.common.options import ReadOptions
-from engine.reading.files.containers import unpack
+from engine.reading.files.containers import PARQUET, R_DATA, unpack
 from engine.reading.files.grid import Grid
+from engine.reading.files.statistical import is_stata, read_r, read_stata
 from engine.reading.files.text import read_text
-from engine.reading.files.typed import is_parquet, read_parquet
+from engine.reading.files.typed import read_parquet
 from engine.reading.files.workbook import is_workbook, read_workbook
 from engine.reading.tables.layout import find_header, row_of_dates, upright, without_padding
 from engine.reading.tables.stacking import stacked
@@ -28,9 +29,7 @@ def read_table(data: bytes, options: ReadOptions, findings: Findings) -> Table:
         raise InputError(f"The archive holds {len(members)} files. Choose the one with the table.")
     data = members[0].data
     if not is_workbook(data):
-        return _table_of(
-            read_parquet(data) if is_parquet(data) else read_text(data, options, findings), options, findings
-        )
+        return _table_of(_grid_of(data, options, findings), options, findings)
     (largest, grid), *others = read_workbook(data, options.sheet, findings).items()
     tables = {largest: _table_of(grid, options, findings)}
     for name, grid in others:
@@ -47,6 +46,14 @@ def read_table(data: bytes, options: ReadOptions, findings: Findings) -> Table:
     return stacked(tables, "sheet") if len(tables) > 1 else tables[largest]
 
 
+def _grid_of(data: bytes, options: ReadOptions, findings: Findings) -> Grid:
+    if data.startswith(PARQUET):
+        return read_parquet(data)
+    if data.startswith(R_DATA):
+        return read_r(data)
+    return read_stata(data) if is_stata(data) else read_text(data, options, findings)
+
+
 def _table_of(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     if grid.cut_short and re.match(r"[\d-]", grid.row(-1)[0] or "0"):
         raise InputError(
@@ -54,7 +61,11 @@ def _table_of(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
             "Fetch it again, or complete or delete that row."
         )
     grid = upright(without_padding(grid, findings))
-    across = row_of_dates(grid) if options.shape in (None, "across") else None
+    across = (
+        row_of_dates(grid)
+        if options.shape == "across" or not (options.shape or options.date_column)
+        else None
+    )
     header: int | None
     if options.header_row is not None:
         first = int(np.searchsorted(grid.rows, options.header_row, side="right"))
