@@ -13,6 +13,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
+from engine.reading.account import Account
 from engine.reading.common.findings import listed, quoted
 from engine.reading.common.options import ReadOptions
 from engine.reading.counts import Reading, examine
@@ -94,13 +95,22 @@ class Counts(Wanted[Reading]):
         return self.label() | {
             "choices": dict(value.choices),
             "columns": [name for name in value.columns if quoted(name) in said],
+            "summary": value.account.summary,
+            "doubts": tallies.doubts_as_json(value.doubts),
             "counts": tallies.dataset_as_json(plain),
         }
 
     def from_entry(self, entry: Entry, file: StoredFile) -> Reading:
         choices = {name: str(value) for name, value in entry["choices"].items()}
         dataset = tallies.dataset_from_json(entry["counts"], file.name)
-        return _credited(Reading(dataset, choices, tuple(map(str, entry["columns"]))), file)
+        reading = Reading(
+            outcome=dataset,
+            choices=choices,
+            columns=tuple(map(str, entry["columns"])),
+            account=Account(summary=str(entry.get("summary", ""))),
+            doubts=tallies.doubts_from_json(entry.get("doubts", ())),
+        )
+        return _credited(reading, file)
 
 
 @dataclass(frozen=True)

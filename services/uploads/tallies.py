@@ -1,4 +1,4 @@
-"""Tallies, version 2: what was read from a file, which is all that is stored of it.
+"""Tallies, version 3: what was read from a file, which is all that is stored of it.
 
 See `docs/reference/formats.md`.
 
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import DAY, Floats, Ints
+from engine.core.doubts import Choice, Doubt
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset, Incidence
 from engine.core.signals import SIGNALS
@@ -20,7 +21,7 @@ from engine.core.triangle import Triangle
 from engine.reading.common.limits import MAX_DAYS, check_counts, check_regions
 from engine.variants.counts import VariantCounts
 
-FORMAT, VERSION = "rtscope-tallies", 2
+FORMAT, VERSION = "rtscope-tallies", 3
 #: One reading: its `kind`, the `options` that it was made with, and what came of it.
 Entry = dict[str, Any]
 _OPENING = f'{{"format": "{FORMAT}", "version": '.encode()
@@ -39,7 +40,8 @@ def write_tallies(entries: Iterable[Entry]) -> bytes:
 def read_tallies(content: bytes) -> list[Entry]:
     with refusing_damage():
         document = json.loads(content)
-        if document["version"] != VERSION:
+        # Version 2 differs only in having no doubts and no summary.
+        if document["version"] not in (2, VERSION):
             raise InputError("These counts were stored by a later version of rtscope. Update it.")
         return [
             each | {"kind": each["kind"], "options": dict(each["options"])} for each in document["readings"]
@@ -89,6 +91,24 @@ def dataset_from_json(stored: Mapping[str, Any], name: str) -> Dataset:
         notes=_sentences(stored["notes"]),
         signals={_signal(signal): each_of(regions) for signal, regions in stored["signals"].items()},
     )
+
+
+def doubts_as_json(doubts: Iterable[Doubt]) -> list[dict[str, Any]]:
+    return [
+        {
+            "message": doubt.message,
+            "choices": [{"label": each.label, "settings": dict(each.settings)} for each in doubt.choices],
+        }
+        for doubt in doubts
+    ]
+
+
+def doubts_from_json(stored: Iterable[Mapping[str, Any]]) -> tuple[Doubt, ...]:
+    def choice(each: Mapping[str, Any]) -> Choice:
+        settings = {name: str(value) for name, value in each["settings"].items()}
+        return Choice(str(each["label"]), settings)
+
+    return tuple(Doubt(str(each["message"]), tuple(map(choice, each["choices"]))) for each in stored)
 
 
 def variants_as_json(counts: VariantCounts) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset
 from engine.reading.common.options import ReadOptions
-from engine.reading.counts import Reading
 from engine.study.all_regions import total_region
 from engine.study.study import chosen_region
 from engine.study.updates import can_combine, has_report_dates, with_report_dates
@@ -54,7 +53,7 @@ def combine_exports(backend: Backend, inputs: Inputs) -> str:
         raise InputError(
             "Report dates take an earlier and a later export of the same counts. Use Update first."
         )
-    combined = Reading(with_report_dates(old, new.dataset), new.choices, new.columns)
+    combined = replace(new, outcome=with_report_dates(old, new.dataset))
     file = as_tallies(inputs.file, [Counts(inputs.settings.reading).as_entry(combined)])
     file = replace(file, name=f"{file.name} with report dates")
     return backend.catalogue.uploads.add(file, made_from=[inputs.parameters.get("data", "")])

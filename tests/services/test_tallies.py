@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from engine import InputError
+from engine.core.doubts import Choice, Doubt
 from engine.core.incidence import Dataset, Incidence
 from engine.core.triangle import Triangle
 from engine.core.work import AT_ONCE
@@ -20,11 +21,12 @@ from services.reading.kinds import Counts
 from services.reading.readings import counts_reading, interval_reading, variants_reading
 from services.reading.retention import counts_to_save, interval_to_save
 from services.uploads.stored_file import StoredFile
-from services.uploads.tallies import dataset_as_json, dataset_from_json
+from services.uploads.tallies import dataset_as_json, dataset_from_json, write_tallies
 from tests.support import FIXTURES
 
 PLAIN = ReadOptions()
 VERSION_2 = (FIXTURES / "formats" / "tallies-v2.json").read_bytes
+VERSION_3 = (FIXTURES / "formats" / "tallies-v3.json").read_bytes
 
 
 def days(*texts):
@@ -115,10 +117,17 @@ def test_version_2_opens_with_its_pairs_of_dates():
     assert list(north.known_on(np.datetime64("2024-01-03")).cases[:2]) == [1, 0]
 
 
+def test_version_3_opens_with_its_summary_and_doubts():
+    reading = counts_reading(StoredFile.of("list", VERSION_3()), PLAIN, AT_ONCE)
+    assert reading.account.summary == "Read as daily cases."
+    assert reading.doubts == (Doubt("“ill” may be the count.", (Choice("Keep “n”", {"column": "n"}),)),)
+    assert write_tallies([Counts(PLAIN).as_entry(reading)]) == VERSION_3()
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (b'"version": 2', b'"version": 3', "later version"),
+        (b'"version": 2', b'"version": 4', "later version"),
         (b'"periods":[[1,', b'"periods":[[1,9999999', "damaged"),
         (b'"delays":[', b'"delays":[1,', "damaged"),
         (b'"signal":"cases"', b'"signal":"x"', "damaged"),
