@@ -58,8 +58,8 @@
       let reply = await ask();
       if (reply.status === 202) reply = await whenFinished(ask);
       if (!reply) return;
-      if (reply.ok) await use(reply);
-      else rtscope.alert((await reply.json().catch(() => ({}))).error ?? `The server refused this (${reply.status}).`);
+      if (reply.ok) return await use(reply);
+      rtscope.alert((await reply.json().catch(() => ({}))).error ?? `The server refused this (${reply.status}).`);
     } catch {
       rtscope.alert(NO_ANSWER);
     } finally {
@@ -67,18 +67,23 @@
     }
   }
 
-  function post(path, body, name = "") {
+  // `earlier` is the change of an upload whose reading this post sets.
+  function post(path, body, name = "", earlier = {}) {
     const headers = { "X-File-Name": encodeURIComponent(name) };
     if (!(body instanceof FormData)) headers["Content-Type"] = "application/octet-stream";
     return call(`send/${path}`, { method: "POST", body, headers }, async (reply) => {
-      const { set, page, stored = [], removed = [] } = await reply.json();
+      const { set, page, header, notice, stored = [], removed = [] } = await reply.json();
       const kept = rtscope.uploads().filter(([reference]) => !removed.includes(reference.split(".")[0]));
       try {
         localStorage.setItem(UPLOADS_KEY, JSON.stringify([...stored, ...kept].slice(0, 200)));
       } catch {
         // Without storage the upload is not listed, but the address still holds it.
       }
-      rtscope.go(set, page);
+      const reading = header && rtscope.rememberedReading(header);
+      if (reading && (await post(`reading/${set.data}`, reading, "", set))) return;
+      rtscope.go({ ...earlier, ...set }, page);
+      if (notice) rtscope.alert(notice, "info");
+      return true;
     });
   }
 

@@ -6,76 +6,90 @@ import numpy as np
 import pandas as pd
 from dash.development.base_component import Component
 
-from components.blocks import Action, Answer, Block, Chart, Export, Message, Table, Tiles
+from components.blocks import Action, Answer, Block, Chart, Export, Table, Tiles
 from components.controls import Form
-from components.controls import button as button
-from components.controls import buttons as buttons
-from components.controls import data as data
-from components.controls import fold as fold
-from components.controls import hint as hint
-from components.controls import section as section
 from components.figures.counts import counts_with_faults
 from engine.core.arrays import Dates
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.core.signals import CASES, SIGNALS
 from engine.reading.common.findings import counted
-from engine.reading.common.options import ALL_SHEETS
 from engine.reading.counts import Reading
-from engine.reading.files.workbook import MORE_SHEETS
+from engine.reading.preview import Preview
 from engine.reading.series.quality import Quality, assess
 from engine.results.tables import counts_table
 from engine.results.verdict import day_name
-from engine.samples.templates import TEMPLATES as TEMPLATES
 from pages.data.adding import adding
 from pages.data.corrections import corrections
-from pages.data.rows import preview, question, what_is_kept
-from pages.machinery.bar import own_uploads as own_uploads
+from pages.data.first_rows import first_rows
+from pages.data.next_week import next_steps
+from pages.data.question import question
+from pages.data.roles import ColumnMenus
 from pages.machinery.page import Page
-from pages.machinery.visit import FRESH_DATA as FRESH_DATA
 from pages.machinery.visit import PageVisit
-from services.catalogue import ONLINE_PREFIX as ONLINE_PREFIX
-from services.settings import ONLINE_LABELS as ONLINE_LABELS
 
 _PERIOD_WORDS = {"day": "Daily", "week": "Weekly", "month": "Monthly", "irregular": "Irregular"}
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    return [*adding(visit), corrections(visit, form)]
+    return [adding(visit), corrections(visit, form)]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
-    reading = visit.reading
-    if isinstance(error := reading.outcome, InputError):
-        yield Answer(f"{visit.file.name} needs your help to be read.", basis=what_is_kept(visit))
-        yield from question(visit, error)
-        yield from preview(visit)
-        return
-    study = visit.study
-    incidence, regions = study.raw(), len(study.dataset.regions)
+    reading, preview = visit.reading, visit.attempt(lambda: visit.preview) or Preview()
+    menus = ColumnMenus(visit.examined, visit.read_options, preview) if preview.cells else None
+    table: list[Block] = []
+    if menus:
+        table = [Export("preview", lambda: pd.DataFrame(preview.cells)), first_rows(menus)]
+    try:
+        study = visit.study
+        incidence, regions = study.raw(), len(study.dataset.regions)
+    except InputError:
+        # The table is shown whatever is wrong, since it is the way to put that right.
+        if is_unread := isinstance(reading.outcome, InputError):
+            yield Answer(f"{visit.file.name} needs your help to be read.")
+        yield from question(visit, preview)
+        yield from table
+        yield next_steps(visit, preview)
+        if is_unread:
+            return
+        raise
     quality = assess(incidence)
-    yield Answer(
-        _headline(incidence, regions, reading), detail=" ".join(study.dataset.notes), basis=visit.basis()
-    )
-    yield Tiles("summary", _summary(incidence, quality))
+    yield Answer(_headline(incidence, regions, reading), basis=visit.basis())
+    yield from question(visit, preview)
+    yield from table
     yield Chart(
         "counts",
-        "The counts as they were read" if _are_events(incidence) else "The values as they were read",
+        "The counts as read" if _are_events(incidence) else "The values as read",
         counts_with_faults(incidence, quality),
         table=lambda: counts_table(incidence),
     )
-    actions = [Action("Yes, estimate R", page="")]
-    if MORE_SHEETS in study.dataset.notes:
-        actions.append(Action("Read the sheets together", {"read.sheet": ALL_SHEETS, "region": None}))
-    if regions > 1:
-        actions.append(Action("Download all regions as read", download="csv/data/all"))
-    check = "Does this look like your data? If not, correct a guess in the settings."
-    yield Message(f"{check} {what_is_kept(visit)}".strip(), actions=actions)
+    yield next_steps(visit, preview)
+    yield Tiles("summary", _summary(incidence, quality))
     yield Export("all", lambda: pd.concat(map(counts_table, study.dataset.regions.values())))
+    if menus:
+        yield _account(menus, regions)
     yield from _signals(reading, incidence.region)
     yield from _quality(incidence, quality)
-    yield from preview(visit)
     yield visit.provenance((), visit.command("read"))
+
+
+def _account(menus: ColumnMenus, regions: int) -> Table:
+    account = menus.reading.account
+    counted_rows = account.rows - sum(account.left_out.values())
+    rows = [(counted(counted_rows, "row"), "Counted")]
+    rows += [(counted(number, "row"), f"Left out: {why}") for why, number in account.left_out.items()]
+    for name in menus.preview.cells:
+        label, reason = menus.label(name), account.reasons.get(name, "")
+        rows.append((name, label if reason.casefold() in ("", label.casefold()) else f"{label}: {reason}"))
+    return Table(
+        name="account",
+        title="What became of each row and column",
+        header=("Rows or column", "Read as"),
+        rows=rows,
+        actions=[Action("Download all regions as read", download="csv/data/all")] if regions > 1 else [],
+        folded=True,
+    )
 
 
 def _are_events(incidence: Incidence) -> bool:
@@ -116,7 +130,7 @@ def _summary(incidence: Incidence, quality: Quality) -> list[tuple[str, str]]:
         "Spikes": quality.spikes,
     }
     totals = [(SIGNALS[incidence.signal].label, f"{known.sum():,.0f}"), ("Reports", f"{len(known):,}")]
-    return totals + [(name, f"{len(dates):,}") for name, dates in faults.items()]
+    return totals + [(name, f"{len(dates):,}") for name, dates in faults.items() if len(dates)]
 
 
 def _signals(reading: Reading, region: str) -> Iterator[Block]:
@@ -137,10 +151,10 @@ def _signals(reading: Reading, region: str) -> Iterator[Block]:
         )
     yield Table(
         "signals",
-        "Which column is which",
+        "Signals",
         ("Signal", "Column", "Read as", "Dates"),
         rows,
-        "Correct a column under “Other signals” in the settings.",
+        folded=True,
     )
 
 
@@ -164,7 +178,8 @@ def _quality(incidence: Incidence, quality: Quality) -> Iterator[Block]:
             ("Found", "When", "What it means"),
             rows,
             "The Bayesian method handles all of these. For the others, see the Filtering page.",
+            folded=True,
         )
 
 
-PAGE = Page("data", "Data", "Was my file read as I meant it?", controls, results, ("read.*",))
+PAGE = Page("data", "Data", "Was my file read as I meant it?", controls, results, ("read.*", "reading"))

@@ -13,7 +13,8 @@ from services.catalogue import ONLINE_PREFIX
 from services.settings import ONLINE_ENDS, ONLINE_LABELS
 
 
-def adding(visit: PageVisit) -> list[Component | None]:
+def adding(visit: PageVisit) -> Component:
+    """It is open while the `visit` shows a file that was downloaded."""
     drop = html.Button(
         [
             html.Strong("Drop files here"),
@@ -26,25 +27,16 @@ def adding(visit: PageVisit) -> list[Component | None]:
         id="pasted", label="Copied cells or text", size="xs", minRows=4, autosize=True, maxRows=8
     )
     templates = [Action(label, download=f"template/{name}") for name, (label, _) in TEMPLATES.items()]
-    return [
-        section("Add data", drop),
-        html.Div(
-            [
-                fold(
-                    "Paste instead",
-                    paste,
-                    buttons(html.Button("Read this", id="read-pasted", className="button")),
-                ),
-                fold(
-                    "COVID-19 by country",
-                    *_online(visit),
-                    opened=visit.parameters.get("data", "").startswith(ONLINE_PREFIX),
-                ),
-                fold("Templates", hint("Each holds made-up numbers to replace."), buttons(*templates)),
-                _uploads(visit),
-            ]
-        ),
-    ]
+    is_online = visit.parameters.get("data", "").startswith(ONLINE_PREFIX)
+    ways = section(
+        "",
+        drop,
+        fold("Paste instead", paste, buttons(html.Button("Read this", id="read-pasted", className="button"))),
+        fold("COVID-19 by country", *_online(visit), opened=is_online),
+        fold("Templates", hint("Each holds made-up numbers to replace."), buttons(*templates)),
+        _uploads(visit),
+    )
+    return fold("Add or remove data", ways, opened=is_online)
 
 
 def _online(visit: PageVisit) -> list[Component]:

@@ -25,7 +25,7 @@ def previous_visit(visit: PageVisit) -> PageVisit | None:
     """The same settings on the data as they were before the update."""
     if not (reference := visit.parameters.get(PREVIOUS)):
         return None
-    return visit.changed({"data": reference, PREVIOUS: None, "read.*": None})
+    return visit.changed({"data": reference, PREVIOUS: None, "read.*": None, "reading": None})
 
 
 def what_changed(visit: PageVisit) -> Iterator[Block]:

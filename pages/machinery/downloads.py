@@ -80,6 +80,11 @@ def downloads(backend: Backend) -> Blueprint:
     def analysis() -> Response:
         return when_finished(_analysis)
 
+    @routes.get("/reading")
+    def reading() -> Response:
+        name = request.args.get("save_reading", "reading").removesuffix(".json")
+        return when_finished(lambda visit: _attachment(visit.reading_to_save.to_bytes(), name, "json"))
+
     @routes.get("/briefing")
     def brief() -> Response:
         return when_finished(_briefing)

@@ -22,6 +22,13 @@ from pages.machinery.visit import FRESH_DATA, OF_THE_DATA, PageVisit
 from pages.scenarios.plan_editor import as_parameters
 from services.backend import Backend
 from services.catalogue import ONLINE_PREFIX
+from services.reading.saved_reading import (
+    MISFIT,
+    READING,
+    header_digest,
+    is_saved_reading,
+    read_saved_reading,
+)
 from services.uploads.attachments import ATTACHMENTS, kept_of
 from services.uploads.intake import holds_only_an_interval, receive_counts, receive_interval
 from services.uploads.saved_analysis import is_saved_analysis, read_saved_analysis
@@ -30,6 +37,7 @@ from services.uploads.stored_file import StoredFile, packed
 from services.uploads.updating import combine_exports, update
 
 Reply = dict[str, Any]
+_AS_LAST_TIME = "Read in the way that you chose for the last file with these columns."
 _KINDS = {"data": "counts", "si": "interval"}
 
 
@@ -75,6 +83,8 @@ def receiving(backend: Backend) -> Blueprint:
         file = sent_counts()
         if is_saved_analysis(file.read()):
             return _reopen(backend, file.read())
+        if is_saved_reading(file.read()):
+            return read_as_saved(file, request.args.get("data", ""))
         if request.args.get("page") == "serial-interval" and holds_only_an_interval(backend, file):
             return store_interval(file)
         reference = receive_counts(backend, file, ReadOptions())
@@ -82,15 +92,39 @@ def receiving(backend: Backend) -> Blueprint:
         inherited = request.args.get("data", DEFAULT_SAMPLE) in SAMPLES and ":" not in request.args.get(
             "si", ""
         )
-        return chosen(reference, keep_interval=not inherited)
+        visit = PageVisit.to(backend, {"data": reference}, waits=True)
+        # By its header, the browser finds a reading that it remembers, and posts that next.
+        header = header_digest(visit.examined.columns)
+        return chosen(reference, _page_for(visit), keep_interval=not inherited) | {"header": header}
+
+    @routes.post("/reading")
+    def saved_reading() -> Reply:
+        return read_as_saved(StoredFile.of(*sent()), request.args.get("data", ""))
+
+    @routes.post("/reading/<reference>")
+    def remembered_reading(reference: str) -> Reply:
+        reply = read_as_saved(StoredFile.of(*sent()), reference)
+        return {"notice": _AS_LAST_TIME} | reply
+
+    def read_as_saved(file: StoredFile, reference: str) -> Reply:
+        """Its options go into the address, where each can be changed."""
+        saved = read_saved_reading(file.read(), file.name)
+        options = saved.options.to_text("read.")
+        visit = PageVisit.to(backend, {"data": reference, **options}, waits=True)
+        change = {"read.*": None, READING: None, "region": None, "of": None, **options}
+        if visit.examined.account.rows and not saved.fits(visit.examined.columns):
+            return {"set": change, "page": "data", "notice": MISFIT}
+        return {"set": change, "page": _page_for(visit)}
 
     @routes.post("/update")
     def newer() -> Reply:
         file = sent_counts()
         if is_saved_analysis(file.read()):
             raise InputError(f"{file.name} is a saved analysis. Open it with Upload data, then update it.")
-        change, stored = update(backend, PageVisit.to(backend, request.args.to_dict()), file)
-        return {"set": change, "stored": [[each, "counts"] for each in stored]}
+        visit = PageVisit.to(backend, request.args.to_dict())
+        change, stored = update(backend, visit, file)
+        page = _page_for(PageVisit.to(backend, {**visit.parameters, **change}, waits=True))
+        return {"set": change, "page": page, "stored": [[each, "counts"] for each in stored]}
 
     @routes.post("/combine")
     def combine() -> Reply:
@@ -148,6 +182,15 @@ def receiving(backend: Backend) -> Blueprint:
         return {"set": dict.fromkeys(gone), "removed": references}
 
     return routes
+
+
+def _page_for(visit: PageVisit) -> str:
+    """The reading comes first if it is in doubt. Otherwise the user stays, or goes on to the answer."""
+    page, reading = request.args.get("page", ""), visit.reading
+    # A file of variants need not read as counts.
+    if page != "variants" and (reading.doubts or isinstance(reading.outcome, InputError)):
+        return "data"
+    return "" if page == "data" else page
 
 
 def _plain_name(sent: str | None) -> str:

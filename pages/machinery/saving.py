@@ -9,6 +9,7 @@ from engine.samples import DEFAULT_SAMPLE, SAMPLES
 from pages.machinery.visit import PageVisit
 from services.backend import Backend
 from services.reading.retention import counts_to_save, interval_to_save
+from services.reading.saved_reading import READING
 from services.uploads.attachments import ATTACHMENTS, MAP, kept_of
 from services.uploads.intake import receive_counts, receive_interval
 from services.uploads.saved_analysis import SavedAnalysis
@@ -36,12 +37,13 @@ def saved_analysis_of(visit: PageVisit, page: str) -> SavedAnalysis:
         in_use = (visit.parameters.get("region"), visit.series.region if visit.series else None)
         data = counts_to_save(data, visit.settings.reading, visit.work, in_use if page == "variants" else ())
     attachments = {name: file for name in ATTACHMENTS if (file := visit.file_in(name))}
-    left_out = {"data", "page", "paused", "present", *attachments}
+    left_out = {"data", "page", "paused", "present", READING, "save_reading", *attachments}
     if interval:
         left_out.add("si")
     return SavedAnalysis(
         page=page,
-        settings={name: value for name, value in visit.parameters.items() if name not in left_out},
+        settings={name: value for name, value in visit.parameters.items() if name not in left_out}
+        | visit.read_options.to_text("read."),
         data=data,
         interval=interval and interval_to_save(interval, visit.settings.interval_file, visit.work),
         attachments={

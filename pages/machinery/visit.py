@@ -56,6 +56,7 @@ OF_THE_DATA = (
     "observe.onset_delay",
     "of",
     "read.*",
+    "reading",
     "record",
     "measure_day",
     "variants.*",

@@ -69,6 +69,8 @@ def command_line(command: str, file: str, parameters: Mapping[str, str], *extra:
         for name in ("region", "from", "until", "as_of", "of", "si")
         if command != "interval"
     }
+    if command != "interval":
+        given["reading"] = parameters.get("reading", "").rpartition(":")[2]
     if command in ("read", "nowcast"):
         del given["si"]
     if command in ("estimate", "forecast", "scenario", "report"):

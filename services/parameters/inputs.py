@@ -27,6 +27,7 @@ from services.reading.readings import (
     preview_of,
     variants_reading,
 )
+from services.reading.saved_reading import READING, SavedReading, read_saved_reading
 from services.uploads.stored_file import StoredFile
 
 #: The parameters that take a delay's name or its file.
@@ -45,25 +46,47 @@ class Inputs:
 
     @cached_property
     def settings(self) -> StudySettings:
-        return StudySettings.from_text(self.parameters)
+        return StudySettings.from_text({**self.parameters, **self.read_options.to_text("read.")})
 
     @cached_property
     def file(self) -> StoredFile:
         return self.find(self.parameters.get("data") or DEFAULT_SAMPLE, "data")
 
     @cached_property
+    def saved_reading(self) -> SavedReading | None:
+        if not (reference := self.parameters.get(READING)):
+            return None
+        file = self.find(reference, READING)
+        return read_saved_reading(file.read(), file.name)
+
+    @cached_property
+    def read_options(self) -> ReadOptions:
+        """Those of the parameters, over those of a saved reading."""
+        saved = self.saved_reading.options.to_text("read.") if self.saved_reading else {}
+        return ReadOptions.from_text({**saved, **self.parameters}, "read.")
+
+    @cached_property
     def reading(self) -> Reading:
-        return counts_reading(self.file, ReadOptions.from_text(self.parameters, "read."), self.work)
+        reading = counts_reading(self.file, self.read_options, self.work)
+        if self.saved_reading is None:
+            return reading
+        # What is kept of a file counts no rows, and has only a part of the header.
+        whole = reading if reading.account.rows else self.examined
+        return self.saved_reading.checked(reading, whole.columns) if whole.account.rows else reading
 
     @cached_property
     def examined(self) -> Reading:
         """With all that quotes the file's rows, for as long as those are at hand."""
-        return examined_reading(self.file, ReadOptions.from_text(self.parameters, "read."), self.work)
+        return examined_reading(self.file, self.read_options, self.work)
 
     @cached_property
     def preview(self) -> Preview:
         """The file's first rows, for as long as those are at hand."""
-        return preview_of(self.file, ReadOptions.from_text(self.parameters, "read."), self.work)
+        return preview_of(self.file, self.read_options, self.examined, self.work)
+
+    @property
+    def reading_to_save(self) -> SavedReading:
+        return SavedReading.of(self.examined, self.read_options, self.preview)
 
     def variant_counts(self, region: str | None) -> VariantCounts | InputError:
         return variants_reading(self.file, self.settings.reading, region, self.work)

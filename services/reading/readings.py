@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from engine.core.doubts import Doubt
 from engine.core.errors import InputError
 from engine.core.work import Work
 from engine.reading.common.options import ReadOptions
@@ -45,17 +46,22 @@ def examined_reading(file: StoredFile, options: ReadOptions, work: Work) -> Read
         return Reading(error, {})
 
 
-def preview_of(file: StoredFile, options: ReadOptions, work: Work) -> Preview:
-    """The first rows of `file` as `options` read them. It is empty once the rows are gone."""
-    outcome = examined_reading(file, options, work).outcome
-    look = partial(_preview, options, outcome if isinstance(outcome, InputError) else None)
+def preview_of(file: StoredFile, options: ReadOptions, examined: Reading, work: Work) -> Preview:
+    """The first rows of `file` under `options`, which gave `examined`. It is empty once the rows are gone.
+
+    `work` is the context of the computation, as in all these functions.
+    """
+    asked = (
+        examined.outcome if isinstance(examined.outcome, InputError) else next(iter(examined.doubts), None)
+    )
+    look = partial(_preview, options, asked)
     seen = while_held(fingerprint(preview, file, options), look, file, work)
     return Preview() if isinstance(seen, InputError) else seen
 
 
-def _preview(options: ReadOptions, question: InputError | None, file: StoredFile) -> Preview:
+def _preview(options: ReadOptions, asked: InputError | Doubt | None, file: StoredFile) -> Preview:
     content = file.read()
-    return Preview() if is_tallies(content) else preview(content, file.name, options, question)
+    return Preview() if is_tallies(content) else preview(content, file.name, options, asked)
 
 
 def variants_reading(

@@ -1,0 +1,69 @@
+"""The reader's question or doubt, with the curve and the total that each answer would give."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.blocks import Action, Block, Message, Widget
+from components.controls import button, buttons
+from components.wording import place_name
+from engine.core.doubts import Choice
+from engine.core.errors import InputError
+from engine.core.incidence import Incidence
+from engine.reading.common.options import ReadOptions
+from engine.reading.preview import Preview
+from engine.results.verdict import day_name
+from pages.data.roles import as_change
+from pages.machinery.visit import PageVisit
+
+_BARS, _MOST_BUTTONS = 60, 12
+
+
+def question(visit: PageVisit, preview: Preview) -> Iterator[Block]:
+    """What stopped the `visit`'s reading, or else its first doubt. `preview` has the answers."""
+    reading = visit.reading
+    if isinstance(error := reading.outcome, InputError):
+        text = str(error)
+    elif reading.doubts:
+        text = reading.doubts[0].message
+    else:
+        return
+    cards = [
+        _card(_action(each), preview.candidates[each.label])
+        for each in preview.choices
+        if each.label in preview.candidates
+    ]
+    if isinstance(error, InputError) and error.setting in visit.parameters:
+        yield Message.of(error, Action("Undo this setting", {str(error.setting): None}))
+    elif isinstance(error, InputError) and not cards:
+        yield Message.of(error)
+    elif not cards:
+        yield Message(text, "warning", [_action(each) for each in preview.choices[:_MOST_BUTTONS]])
+    else:
+        others = [_action(each) for each in preview.choices if each.label not in preview.candidates]
+        answers = [html.Div(cards, className="candidates"), buttons(*others[:_MOST_BUTTONS])]
+        yield Widget("question", text, html.Div(answers))
+
+
+def _action(choice: Choice) -> Action:
+    """The answer to a question is labelled with its option's value, which may have plainer words."""
+    plainer = (ReadOptions.declared(option).choices or {} for option in choice.settings)
+    return Action(next(plainer, {}).get(choice.label, choice.label), as_change(choice.settings))
+
+
+def _card(action: Action, series: Incidence) -> Component:
+    daily = np.nan_to_num(series.per_day()).clip(0)
+    heights = np.array([part.mean() for part in np.array_split(daily, min(_BARS, len(daily)))])
+    bars = [html.I(style={"height": f"{100 * each:.0f}%"}) for each in heights / (heights.max() or 1)]
+    size = (
+        f"Peak {np.nanmax(series.cases):,.3g}"
+        if series.is_level
+        else f"{np.nansum(series.cases):,.0f} in all"
+    )
+    if series.region != "All":
+        size += f" for {place_name(series.region)}"
+    span = f"{day_name(series.first_day, series.dated)} to {day_name(series.last_day, series.dated)}"
+    picture = html.Span([html.Span(bars, className="candidate-bars", title=span), html.Small(size)])
+    return button(action, "candidate", picture)
