@@ -52,6 +52,7 @@ SELECTION = (
         "what to analyse: cases, admissions, ward, icu, deaths, tests, positivity or wastewater",
         "SIGNAL",
     ),
+    Flag("reading", "read the file as a saved reading says; other flags overrule it", "FILE"),
 )
 _MARK = Flag(
     "mark",

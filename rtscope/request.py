@@ -17,9 +17,10 @@ from engine.intervals.builtin import named_interval, names_interval
 from engine.samples import SAMPLES
 from engine.study.all_regions import region_name
 from engine.study.settings import method_names
-from rtscope.sources import data_file, distribution_file, is_table
+from rtscope.sources import data_file, distribution_file, is_table, path_file
 from services.parameters.flags import SHIFT, command_settings, flag_for, keyword_for
 from services.parameters.inputs import DELAY_PARAMETERS, Inputs, sample_file
+from services.reading.saved_reading import READING
 from services.uploads.saved_analysis import is_saved_analysis, read_saved_analysis
 from services.uploads.stored_file import StoredFile
 
@@ -42,6 +43,7 @@ class Request(Inputs):
 
     @classmethod
     def of(cls, command: str, keywords: Mapping[str, Any], work: Work) -> "Request":
+        """For the named `command`, from the `keywords` that a user passed. It computes through `work`."""
         given = {name: value for name, value in keywords.items() if value is not None}
         files = _GivenFiles()
         parameters = _data_parameters(given["data"], files) if "data" in given else {}
@@ -50,6 +52,10 @@ class Request(Inputs):
             parameters.pop("compare", None)
         if "mark" in given:
             parameters["mark"] = _with_marks(parameters.get("mark", ""), given["mark"])
+        if READING in given:
+            if not isinstance(given[READING], str | Path):
+                raise InputError("Give the path of a saved reading.", READING)
+            parameters[READING] = files.add(READING, path_file(given[READING]))
         if "si" in given:
             parameters["si"] = files.distribution("si", given["si"])
         parameters |= _option_parameters(command, given, method_names(parameters), files)
@@ -103,7 +109,7 @@ class _GivenFiles:
 
 
 def as_text(value: Any) -> str:
-    """A Python value as a flag would spell it."""
+    """A Python `value` as a flag would spell it."""
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"
     if isinstance(value, date | np.datetime64):

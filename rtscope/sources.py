@@ -1,7 +1,10 @@
-"""Whatever a user passes as data or as a distribution, as a file for the one reader."""
+"""Whatever a user passes as data or as a distribution, as a file for the one reader, and the files
+that commands write.
+"""
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +21,7 @@ from services.uploads.stored_file import StoredFile, packed, read_path
 
 
 def data_file(source: Any) -> StoredFile:
-    """A data frame, a series, numbers, a path, a sample's name or `-`. Several are packed into one zip."""
+    """`source` is a data frame, a series, numbers, a path, a sample's name, `-`, or a list of files."""
     if isinstance(source, str) and source == "-":
         return StoredFile.of("standard input", sys.stdin.buffer.read(MAX_BYTES + 1))
     if isinstance(source, str) and source in SAMPLES and not Path(source).is_file():
@@ -32,12 +35,30 @@ def data_file(source: Any) -> StoredFile:
 
 
 def path_file(path: str | os.PathLike[str]) -> StoredFile:
+    """The file at `path`, which may begin with `~`."""
     path = Path(path).expanduser()
     return StoredFile.of(path.name, read_path(path))
 
 
+def write_whole(path: Path, content: bytes, keyword: str) -> None:
+    """Writes `content` to `path` at once, so that a job that fails leaves last week's file whole.
+
+    `keyword` is the one that named the path.
+    """
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another place.", keyword
+        ) from None
+
+
 def distribution_file(source: Any) -> StoredFile:
-    """A path, a table as in a file, a series of weights by day, or the weights of days 0, 1, …."""
+    """`source` is a path, a table as in a file, weights by day, or the weights of days 0, 1, …."""
     if isinstance(source, str | os.PathLike):
         return path_file(source)
     if isinstance(source, SerialInterval):

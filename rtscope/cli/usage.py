@@ -15,7 +15,7 @@ USAGE = {
     "read": Usage(
         "simulated-everything --region Capital --of deaths",
         "--region --from --until --of --column --date-column --region-column --where --values --period "
-        "--sheet --report-column",
+        "--reading --save-reading",
     ),
     "interval": Usage("gamma:4.8,2.8", "--family --si-holds --si-first-day --si-date-order"),
     "estimate": Usage(

@@ -1,7 +1,5 @@
 """`report`: the briefing, as one HTML file."""
 
-import os
-from contextlib import suppress
 from pathlib import Path
 
 from engine.core.errors import InputError
@@ -11,7 +9,7 @@ from rtscope.command import DISEASE, INTERVAL, POOL, SCOPE, Command, Flag
 from rtscope.commands import scenario
 from rtscope.request import Request
 from rtscope.results import Results
-from rtscope.sources import path_file
+from rtscope.sources import path_file, write_whole
 from services.reading.kinds import Counts
 from services.reading.readings import counts_reading
 from services.reading.retention import as_tallies
@@ -35,7 +33,7 @@ def run(request: Request, results: Results) -> None:
 
     visit = PageVisit(request.parameters, find, request.work).changed(_page_parameters(request))
     made = briefing(visit)
-    _write(output, made.html())
+    write_whole(output, made.html().encode(), "output")
     results.about(request.study.dataset)
     notes = [each for each in made.front.cautions if each not in made.front.doubts]
     results.note([*notes, f"The briefing is in {output}."], [*made.front.doubts, *made.problems])
@@ -77,20 +75,6 @@ def _page_parameters(request: Request) -> dict[str, str | None]:
     if given.keys() & set(_OF_THE_PLAN):
         changes |= scenario.page_parameters(request)
     return changes
-
-
-def _write(path: Path, text: str) -> None:
-    """All at once, so that a job that fails leaves last week's briefing whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        partial.write_text(text, "utf-8")
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another place.", "output"
-        ) from None
 
 
 _FLAGS = (
