@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BENCHMARKS ?= speed forecast_speed scenarios_speed reading_speed dashboard first_screens regions_speed extremes
 
-.PHONY: run test lint bench accuracy reproduce lock
+.PHONY: run test lint bench accuracy reproduce screenshots lock
 
 run: .venv/installed
 	$(BIN)/rtscope serve $(ARGS)
@@ -27,6 +27,10 @@ accuracy: .venv/installed-dev
 
 reproduce: .venv/installed-dev
 	$(BIN)/python -m benchmarks.reproduce
+
+screenshots: .venv/installed-dev
+	sh tests/system_packages.sh browser
+	$(BIN)/python -m scripts.screenshots
 
 lock: .venv/installed-dev
 	$(PIP) uv

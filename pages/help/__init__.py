@@ -11,12 +11,12 @@ CONTENTS = "README.md"
 
 #: The part of the manual for each of the app's routes.
 PARTS = {
-    "": "reference/pages",
+    "": "guide/answer",
     "regions": "reference/regions",
     "signals": "reference/signals",
     "variants": "reference/variants",
     "forecast": "reference/forecasts",
-    "scenarios": "reference/scenarios",
+    "scenarios": "guide/policy",
     "data": "reference/files",
     "nowcast": "reference/nowcast",
     "filtering": "reference/filters",
