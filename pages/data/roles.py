@@ -33,7 +33,7 @@ Menu = dict[str, list[Action]]
 
 
 def as_change(settings: Mapping[str, str | None]) -> dict[str, str | None]:
-    """Reading options as a change of the address. The chosen region and signal may be gone after it."""
+    """The reading options in `settings` as a change of the address, which may end the chosen region."""
     return {f"read.{name}": value or None for name, value in settings.items()} | {"region": None, "of": None}
 
 

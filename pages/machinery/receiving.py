@@ -42,6 +42,7 @@ _KINDS = {"data": "counts", "si": "interval"}
 
 
 def receiving(backend: Backend) -> Blueprint:
+    """The routes under `send/`, which store on the `backend`."""
     routes, uploads = Blueprint("receiving", __name__), backend.catalogue.uploads
 
     @routes.before_request

@@ -18,11 +18,15 @@ from services.uploads.stored_file import StoredFile
 
 
 def regions_to_map(visit: PageVisit) -> list[str]:
+    """The regions of the `visit`'s data."""
     return list(visit.reading.dataset.regions)
 
 
 def migrate_map(visit: PageVisit) -> None:
-    """An earlier release kept all of a map's properties. Only a link tells which data the map is for."""
+    """Cuts down the `visit`'s map, if an earlier release kept all its properties.
+
+    Only a link tells which data the map is for.
+    """
     visit.attempt(
         lambda: visit.backend.catalogue.uploads.migrate(
             visit.parameters.get(MAP, ""),
@@ -32,6 +36,7 @@ def migrate_map(visit: PageVisit) -> None:
 
 
 def saved_analysis_of(visit: PageVisit, page: str) -> SavedAnalysis:
+    """The `visit`'s counts and settings, to reopen on the route `page`."""
     data, interval = visit.file, visit.interval_file
     if (visit.parameters.get("data") or DEFAULT_SAMPLE) not in SAMPLES:
         in_use = (visit.parameters.get("region"), visit.series.region if visit.series else None)
@@ -58,7 +63,7 @@ def saved_analysis_of(visit: PageVisit, page: str) -> SavedAnalysis:
 
 
 def reopen(backend: Backend, saved: SavedAnalysis) -> dict[str, str]:
-    """Store its files, and give their references by parameter."""
+    """Stores the files of the `saved` analysis on the `backend`, and gives their references by parameter."""
     attachments = {name: file for name, file in saved.attachments.items() if name != MAP}
     for name, file in attachments.items():
         # This refuses a bad one before anything is stored.

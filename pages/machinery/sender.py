@@ -12,6 +12,8 @@ COOKIE = "rtscope-key"
 
 
 def keep_key_in_browser(server: Flask, settings: Settings) -> None:
+    """Has the `server` give and take the cookie, for the path and the time in `settings`."""
+
     @server.before_request
     def take_key() -> None:
         key = request.cookies.get(COOKIE, "")

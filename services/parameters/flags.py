@@ -45,24 +45,25 @@ GROUPS: dict[str, list[Group]] = {
 
 
 def flag_for(parameter: str) -> str:
-    """`cori.prior_mean` is `--prior-mean`. The interval's options keep their prefix, but for `--family`."""
+    """The `parameter` `cori.prior_mean` is `--prior-mean`. An interval's keep their prefix, but `--family`."""
     prefix, _, name = parameter.rpartition(".")
     return "--" + (f"si-{name}" if prefix == "si" and name != "family" else name).replace("_", "-")
 
 
 def keyword_for(parameter: str) -> str:
-    """The flag as a Python keyword."""
+    """The Python keyword for a URL `parameter`."""
     return "since" if parameter == "from" else flag_for(parameter).removeprefix("--").replace("-", "_")
 
 
 def command_settings(command: str) -> dict[str, Setting]:
+    """The options that the named `command` takes, by their URL parameters."""
     return {
         f"{prefix}.{each.name}": each for prefix, options in GROUPS[command] for each in options.settings()
     }
 
 
 def command_line(command: str, file: str, parameters: Mapping[str, str], *extra: str) -> str:
-    """The command that gives the same numbers as a page with these URL `parameters`."""
+    """The `command` on `file` that gives the numbers of a page with these `parameters`, then `extra` words."""
     words = ["rtscope", command, f"./{file}" if file.startswith("-") else file]
     given = {
         name: parameters.get(name)

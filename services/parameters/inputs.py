@@ -89,6 +89,7 @@ class Inputs:
         return SavedReading.of(self.examined, self.read_options, self.preview)
 
     def variant_counts(self, region: str | None) -> VariantCounts | InputError:
+        """Those of `region`, which is None for a file without regions."""
         return variants_reading(self.file, self.settings.reading, region, self.work)
 
     @cached_property
@@ -122,7 +123,7 @@ class Inputs:
         }
 
     def file_in(self, parameter: str) -> StoredFile | None:
-        """For a parameter that holds either a distribution's name or a file's reference."""
+        """The file that `parameter` names, or None if it holds a distribution's name or nothing."""
         value = self.parameters.get(parameter, "")
         if ":" not in value or names_interval(value):
             return None
@@ -130,6 +131,7 @@ class Inputs:
 
 
 def sample_file(name: str) -> StoredFile:
+    """The bundled sample with this `name`."""
     sample = SAMPLES[name]
     return replace(
         StoredFile.of(sample.label, sample_bytes(name), sample.credit),

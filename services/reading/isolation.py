@@ -22,8 +22,8 @@ _LARGE_BYTES = 2**19
 def within_limits(read: Callable[[StoredFile], T], file: StoredFile, work: Work, is_table: bool = True) -> T:
     """`read(file)`, within the server's limits if `work` is a server's. `read` must pickle.
 
-    Only a small, plain table is read in the request. A packed file can be tiny and still take gigabytes,
-    and the size of what `is_table` denies, such as a map, says little of its cost.
+    Only a small, plain table is read in the request, since a packed file can be tiny and still take
+    gigabytes. `is_table` is false for a map, whose size says little of its cost.
     """
     if file.is_bundled or not isinstance(work, CachedWork):
         return read(file)

@@ -39,17 +39,19 @@ class Wanted(Generic[T]):
         raise NotImplementedError
 
     def from_rows(self, content: bytes, file: StoredFile) -> T:
+        """Reads `content`, which is that of `file`."""
         raise NotImplementedError
 
     def as_entry(self, value: T) -> Entry:
-        """Raises the error of a reading that failed."""
+        """What may be kept of `value`, the result of `from_rows`. Raises the error of a reading that failed."""
         raise NotImplementedError
 
     def from_entry(self, entry: Entry, file: StoredFile) -> T:
+        """The result again, from an `entry` that was kept of `file`."""
         raise NotImplementedError
 
     def choose(self, entries: Sequence[Entry], file: StoredFile) -> Entry:
-        """Among the readings that were kept, oldest first. With no option set, the latest stands in."""
+        """Among the `entries` kept of `file`, oldest first. With no option set, the latest stands in."""
         options = self.label()["options"]
         own = [each for each in entries if each["kind"] == self.kind]
         for entry in own:
@@ -176,7 +178,7 @@ class Interval(Wanted[IntervalFile]):
 
 
 def interval_as_table(reading: IntervalFile) -> bytes:
-    """A CSV that reads as the same weights or pairs. Each pair counts its days from its own first onset."""
+    """A CSV that gives the weights or pairs of `reading`. Each pair counts days from its own first onset."""
     if reading.pairs is None:
         return weights_as_table(reading.interval.weights, reading.interval.first_day)
     onsets = reading.pairs.onsets - reading.pairs.onsets[:, :1]
@@ -188,6 +190,7 @@ def interval_as_table(reading: IntervalFile) -> bytes:
 
 
 def weights_as_table(weights: Floats, first_day: int = 0) -> bytes:
+    """A CSV of `weights` by day, from `first_day` on."""
     return _csv("day,probability", np.column_stack([first_day + np.arange(len(weights)), weights]))
 
 

@@ -29,7 +29,7 @@ _MANY_REGIONS = 100
 
 
 def counts_reading(file: StoredFile, options: ReadOptions, work: Work) -> Reading:
-    """On a server, a reading that succeeded has only what is kept of it."""
+    """`file` under `options`, through `work`. On a server, a reading that succeeded has only what is kept."""
     try:
         return _obtain(Counts(options), file, work)
     except InputError:
@@ -37,7 +37,7 @@ def counts_reading(file: StoredFile, options: ReadOptions, work: Work) -> Readin
 
 
 def examined_reading(file: StoredFile, options: ReadOptions, work: Work) -> Reading:
-    """With the preview, the columns and all else that quotes the rows, for as long as those are at hand."""
+    """`file` under `options`, through `work`, with all its columns for as long as its rows are at hand."""
     try:
         if _only_kept(file):
             return _obtain(Counts(options), file, work)
@@ -47,9 +47,9 @@ def examined_reading(file: StoredFile, options: ReadOptions, work: Work) -> Read
 
 
 def preview_of(file: StoredFile, options: ReadOptions, examined: Reading, work: Work) -> Preview:
-    """The first rows of `file` under `options`, which gave `examined`. It is empty once the rows are gone.
+    """The first rows of `file` under `options`, which gave `examined`, through `work`.
 
-    `work` is the context of the computation, as in all these functions.
+    It is empty once the rows are gone.
     """
     asked = (
         examined.outcome if isinstance(examined.outcome, InputError) else next(iter(examined.doubts), None)
@@ -67,6 +67,10 @@ def _preview(options: ReadOptions, asked: InputError | Doubt | None, file: Store
 def variants_reading(
     file: StoredFile, options: ReadOptions, region: str | None, work: Work, keeps: bool = True
 ) -> VariantCounts | InputError:
+    """The variants of `region` in `file` under `options`, through `work`.
+
+    Unless it `keeps` them, nothing is stored or cached.
+    """
     wanted = Variants(options, region)
     try:
         return _obtain(wanted, file, work) if keeps or _only_kept(file) else _from_rows(wanted, file, work)
@@ -75,11 +79,12 @@ def variants_reading(
 
 
 def interval_reading(file: StoredFile, options: IntervalFileOptions, work: Work) -> IntervalFile:
+    """The serial interval in `file` under `options`, through `work`."""
     return _obtain(Interval(options), file, work)
 
 
 def kept_entry(wanted: Wanted[T], file: StoredFile, work: Work) -> Entry:
-    """All that may be stored of this reading."""
+    """All that may be stored of the `wanted` reading of `file`, which is made through `work`."""
     if not isinstance(file, SentFile):
         return wanted.as_entry(_obtain(wanted, file, work))
     return wanted.choose(read_tallies(_kept(wanted, file, work).read()), file) | wanted.label()
@@ -120,7 +125,10 @@ def _kept(wanted: Wanted[T], file: SentFile, work: Work) -> StoredFile:
 
 
 def while_held(key: str, read: Callable[[StoredFile], T], file: StoredFile, work: Work) -> T | InputError:
-    """`read(file)` or why it failed, kept in memory only, and no longer than the rows. `read` must pickle."""
+    """`read(file)` or why it failed, through `work`. `read` must pickle.
+
+    It is kept under `key` in memory only, and no longer than the rows.
+    """
     if not isinstance(work, CachedWork):
         return outcome_of(read, file)
     if (value := work.cache.memory.get(key)) is not None:

@@ -22,7 +22,10 @@ _VARIANT_BYTES, _VARIANT_SECONDS = 2 * 2**20, 2.0
 
 
 def regions_with_variants(file: StoredFile, options: ReadOptions, work: Work) -> list[str | None]:
-    """Reading them also keeps them. None stands for a file without regions."""
+    """Those of `file` under `options`. Reading them through `work` also keeps them.
+
+    None stands for a file without regions.
+    """
     dataset = counts_reading(file, options, work).outcome
     if file.size > _VARIANT_BYTES or isinstance(dataset, InputError):
         return []
@@ -43,7 +46,7 @@ def regions_with_variants(file: StoredFile, options: ReadOptions, work: Work) ->
 def counts_to_save(
     file: StoredFile, options: ReadOptions, work: Work, variants_of: tuple[str | None, ...] = ()
 ) -> StoredFile:
-    """`variants_of` are the regions whose variants are in use."""
+    """The tallies of `file` under `options`, through `work`, with the variants of the regions `variants_of`."""
     variants: list[Entry] = []
     for region in dict.fromkeys([*regions_with_variants(file, options, work), *variants_of]):
         with suppress(InputError):
@@ -57,11 +60,12 @@ def counts_to_save(
 
 
 def interval_to_save(file: StoredFile, options: IntervalFileOptions, work: Work) -> StoredFile:
+    """The tallies of the serial interval in `file` under `options`, through `work`."""
     return as_tallies(file, [kept_entry(Interval(options), file, work)])
 
 
 def as_tallies(file: StoredFile, entries: list[Entry]) -> StoredFile:
-    """Under the name and credit of the file that they were read from."""
+    """`entries` under the name and credit of the `file` that they were read from."""
     kept = StoredFile.of(file.name, write_tallies(entries), file.credit)
     return replace(kept, simulated=file.simulated, interval=file.interval)
 

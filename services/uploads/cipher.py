@@ -21,7 +21,7 @@ SENDER_KEY = ContextVar("sender_key", default=new_key())  # noqa: B039
 
 
 def encrypted(content: bytes, key: str, identifier: str) -> bytes:
-    """AES-256-GCM, after its nonce. It opens only under the same `identifier`."""
+    """`content` under `key` with AES-256-GCM, after its nonce. It opens only for the same `identifier`."""
     from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
     nonce = secrets.token_bytes(_NONCE_BYTES)
@@ -29,6 +29,7 @@ def encrypted(content: bytes, key: str, identifier: str) -> bytes:
 
 
 def decrypted(stored: bytes, key: str, identifier: str) -> bytes:
+    """What `encrypted` has `stored` under this `key` and `identifier`."""
     from cryptography.exceptions import InvalidTag
     from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
@@ -41,7 +42,7 @@ def decrypted(stored: bytes, key: str, identifier: str) -> bytes:
 
 
 def decrypted_version_2(stored: bytes, key: str, digest: str) -> bytes:
-    """Its cipher was a SHAKE-256 keystream without a tag, so the file's `digest` is checked instead."""
+    """What was `stored` under `key` with a SHAKE-256 keystream. It has no tag, so `digest` is checked."""
     stream = hashlib.shake_256(f"stream {key}".encode()).digest(len(stored))
     content = (np.frombuffer(stored, np.uint8) ^ np.frombuffer(stream, np.uint8)).tobytes()
     if hashlib.sha256(content).hexdigest() != digest:

@@ -18,7 +18,10 @@ from services.uploads.tallies import is_tallies, read_tallies
 
 
 def receive_counts(backend: Backend, sent: StoredFile, options: ReadOptions) -> str:
-    """Gives its reference. A table that an option may yet make sense of is taken, and all else refused."""
+    """Stores the `sent` file on the `backend`, reads it under `options`, and gives its reference.
+
+    A table that an option may yet make sense of is taken, and all else refused.
+    """
     with _on_trial(backend, sent) as (reference, file, work):
         reading = counts_reading(file, options, work)
         error = reading.outcome
@@ -34,6 +37,7 @@ def receive_counts(backend: Backend, sent: StoredFile, options: ReadOptions) -> 
 
 
 def receive_interval(backend: Backend, sent: StoredFile, options: IntervalFileOptions) -> str:
+    """Stores the `sent` interval on the `backend`, reads it under `options`, and gives its reference."""
     with _on_trial(backend, sent) as (reference, file, work):
         try:
             interval_reading(file, options, work)

@@ -71,11 +71,13 @@ class SavedAnalysis:
 
 
 def is_saved_analysis(content: bytes) -> bool:
+    """Whether a file's `content` begins as one does."""
     head = content[:200].replace(b"\0", b"")
     return b"{" in head[:8] and f'"{FORMAT}"'.encode() in head
 
 
 def read_saved_analysis(content: bytes) -> SavedAnalysis:
+    """From a file's `content`, of any version."""
     try:
         document = json.loads(content)
         if document["version"] == 1:

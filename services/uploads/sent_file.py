@@ -32,7 +32,7 @@ class SentFile(StoredFile):
         return time.time() < self.held_until
 
     def kept(self, label: Mapping[str, Any]) -> StoredFile | None:
-        """The tallies of one reading, if it was made."""
+        """The tallies of the reading with this `label`, if it was made."""
         path = self._path(label)
         return self._as_file([path], partial(self._read, path)) if path.exists() else None
 
@@ -45,6 +45,7 @@ class SentFile(StoredFile):
         return self._as_file(paths, read)
 
     def keep(self, label: Mapping[str, Any], tallies: bytes) -> None:
+        """Stores the `tallies` of the reading with this `label`."""
         draft = self.readings / f"draft-{secrets.token_hex(8)}"
         try:
             draft.write_bytes(tallies)
@@ -85,6 +86,7 @@ class SentFile(StoredFile):
 
 
 def not_stored(error: OSError) -> InputError:
+    """What a user is told of the disk's `error`."""
     return InputError(
         f"The server could not store the file: {error.strerror}. Earlier uploads are safe. Try again later."
     )

@@ -33,11 +33,12 @@ _SWEEPS_IN_A_HOLD = 120
 
 
 def uploads_in(parameters: Mapping[str, str]) -> tuple[str, ...]:
+    """The references of the uploads that an address's `parameters` name."""
     return tuple(without_key(value) for value in parameters.values() if _REFERENCE.fullmatch(value))
 
 
 def without_key(reference: str) -> str:
-    """The only form in which an upload's reference may be stored."""
+    """The only form in which an upload's `reference` may be stored."""
     return reference.partition(".")[0] if reference.startswith(PREFIX) else reference
 
 
@@ -51,17 +52,18 @@ class Uploads:
         self._sweep()
 
     def add(self, file: StoredFile, made_from: Sequence[str] = ()) -> str:
-        """Store a file that holds no one's rows, and give the reference by which a URL names it.
+        """Store a `file` that holds no one's rows, and give the reference by which a URL names it.
 
         It is removed with any upload that it was `made_from`.
         """
         return self._store(file, made_from)
 
     def hold(self, file: StoredFile) -> str:
-        """Store a file as it was sent. Only what is read from it outlasts the hour."""
+        """Store a `file` as it was sent. Only what is read from it outlasts the hour."""
         return self._store(file, (), SENDER_KEY.get())
 
     def get(self, reference: str, setting: str = "data") -> StoredFile:
+        """The upload with this `reference`. An error names `setting`, the parameter that held it."""
         gone = InputError(
             f"This upload has expired or was removed. Uploads are kept for {self._days:g} days after their "
             "last use. "
@@ -82,7 +84,7 @@ class Uploads:
             raise gone from None
 
     def migrate(self, reference: str, change: Callable[[StoredFile], StoredFile]) -> None:
-        """Replace the content of an upload of an earlier version, once. If that fails, it stays as it is."""
+        """Apply `change` to the upload `reference`, if it is of an earlier version. If that fails, it stays."""
         with contextlib.suppress(OSError, InputError):
             file, folder = self.get(reference), self._path(reference)
             if not folder or isinstance(file, SentFile) or _about(folder)["version"] == FORMAT_VERSION:
@@ -95,7 +97,7 @@ class Uploads:
                 draft.replace(folder / name)
 
     def name(self, reference: str) -> str | None:
-        """None if it is gone. Being listed does not count as a use."""
+        """That of the upload `reference`, or None if it is gone. Being listed does not count as a use."""
         try:
             folder = self._path(reference)
             return _about(folder)["name"] if folder and not self._expired(folder) else None
@@ -103,7 +105,7 @@ class Uploads:
             return None
 
     def remove(self, references: Sequence[str]) -> list[str]:
-        """Gives all that were removed: these, and those made from them."""
+        """Gives all that were removed: `references`, and those made from them."""
         removed = [without_key(each) for each in references if self._path(each)]
         made_from = {}
         for folder in self._folder.iterdir():
@@ -119,7 +121,7 @@ class Uploads:
         return removed
 
     def release_rows(self, everything: bool = False) -> None:
-        """Delete the rows whose time is up, or all."""
+        """Delete the rows whose time is up, or `everything`."""
         with contextlib.suppress(OSError):
             for path in self._held.iterdir():
                 if everything or self._held_until(path) <= time.time():

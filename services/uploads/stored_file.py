@@ -27,11 +27,12 @@ class StoredFile:
 
     @classmethod
     def of(cls, name: str, content: bytes, credit: str = "") -> "StoredFile":
+        """The file called `name` that holds `content`. `credit` says whose data they are."""
         return cls(name, hashlib.sha256(content).hexdigest(), lambda: content, credit, size=len(content))
 
 
 def packed(files: Sequence[StoredFile]) -> StoredFile:
-    """Several files as one zip, in which numbered folders keep their order and tell equal names apart."""
+    """`files` as one zip, in which numbered folders keep their order and tell equal names apart."""
     if len(files) == 1:
         return files[0]
     content = io.BytesIO()
@@ -43,6 +44,7 @@ def packed(files: Sequence[StoredFile]) -> StoredFile:
 
 
 def read_path(path: Path) -> bytes:
+    """The content of the file at `path`, if it is within the limit on size."""
     try:
         check_size(path.stat().st_size)
         with path.open("rb") as file:

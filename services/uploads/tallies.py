@@ -28,16 +28,18 @@ _OPENING = f'{{"format": "{FORMAT}", "version": '.encode()
 
 
 def is_tallies(content: bytes) -> bool:
-    """From version 2 on."""
+    """Whether `content` is tallies of version 2 or later."""
     return content.startswith(_OPENING) and not content.startswith(_OPENING + b"1,")
 
 
 def write_tallies(entries: Iterable[Entry]) -> bytes:
+    """The file that holds `entries`, one for each reading."""
     readings = json.dumps(list(entries), separators=(",", ":"), allow_nan=False)
     return _OPENING + f'{VERSION}, "readings": {readings}}}'.encode()
 
 
 def read_tallies(content: bytes) -> list[Entry]:
+    """The entries in `content`, one for each reading."""
     with refusing_damage():
         document = json.loads(content)
         # Version 2 differs only in having no doubts and no summary.
@@ -59,7 +61,7 @@ def refusing_damage() -> Iterator[None]:
 
 
 def dataset_as_json(dataset: Dataset) -> dict[str, Any]:
-    """Without its name, credit and interval, which belong to the file."""
+    """`dataset` without its name, credit and interval, which belong to the file."""
 
     def each_of(regions: Mapping[str, Incidence]) -> dict[str, Any]:
         return {name: _series_as_json(series) for name, series in regions.items()}
@@ -73,6 +75,8 @@ def dataset_as_json(dataset: Dataset) -> dict[str, Any]:
 
 
 def dataset_from_json(stored: Mapping[str, Any], name: str) -> Dataset:
+    """What `dataset_as_json` has `stored`, under the file's `name`."""
+
     def each_of(regions: Mapping[str, Any]) -> dict[str, Incidence]:
         check_regions(len(regions))
         found, days = {}, 0
@@ -94,6 +98,7 @@ def dataset_from_json(stored: Mapping[str, Any], name: str) -> Dataset:
 
 
 def doubts_as_json(doubts: Iterable[Doubt]) -> list[dict[str, Any]]:
+    """A reading's `doubts`, which quote only columns and regions."""
     return [
         {
             "message": doubt.message,
@@ -104,6 +109,8 @@ def doubts_as_json(doubts: Iterable[Doubt]) -> list[dict[str, Any]]:
 
 
 def doubts_from_json(stored: Iterable[Mapping[str, Any]]) -> tuple[Doubt, ...]:
+    """What `doubts_as_json` has `stored`."""
+
     def choice(each: Mapping[str, Any]) -> Choice:
         settings = {name: str(value) for name, value in each["settings"].items()}
         return Choice(str(each["label"]), settings)
@@ -112,6 +119,7 @@ def doubts_from_json(stored: Iterable[Mapping[str, Any]]) -> tuple[Doubt, ...]:
 
 
 def variants_as_json(counts: VariantCounts) -> dict[str, Any]:
+    """One region's `counts` by variant."""
     return {
         "region": counts.region,
         **_calendar_as_json(counts),
@@ -122,6 +130,7 @@ def variants_as_json(counts: VariantCounts) -> dict[str, Any]:
 
 
 def variants_from_json(stored: Mapping[str, Any]) -> VariantCounts:
+    """What `variants_as_json` has `stored`."""
     calendar = _calendar_from_json(stored)
     typed = np.array(list(stored["typed"].values()), float).reshape(-1, len(calendar["ends"]))
     return VariantCounts(

@@ -19,9 +19,10 @@ from services.uploads.stored_file import StoredFile
 
 
 def update(backend: Backend, current: Inputs, sent: StoredFile) -> tuple[dict[str, str], list[str]]:
-    """Gives the change to the address, and the new uploads.
+    """Stores the `sent` file on the `backend`, to follow the `current` data.
 
-    Once an analysis has report dates, each update adds to them.
+    Gives the change to the address, and the new uploads. Once an analysis has report dates, each update
+    adds to them.
     """
     old, options, uploads = current.reading, current.settings.reading, backend.catalogue.uploads
     if isinstance(old.outcome, InputError):
@@ -47,7 +48,10 @@ def update(backend: Backend, current: Inputs, sent: StoredFile) -> tuple[dict[st
 
 
 def combine_exports(backend: Backend, inputs: Inputs) -> str:
-    """Gives the reference of the current counts with the report dates that the previous ones imply."""
+    """Stores on the `backend` the counts of `inputs` with the report dates that the previous ones imply.
+
+    Gives their reference.
+    """
     old, new = previous_dataset(inputs), inputs.reading
     if old is None or not can_combine(old, new.dataset):
         raise InputError(
@@ -60,6 +64,7 @@ def combine_exports(backend: Backend, inputs: Inputs) -> str:
 
 
 def previous_dataset(inputs: Inputs) -> Dataset | None:
+    """The counts from before the update that `inputs` name, if any."""
     file = inputs.file_in(PREVIOUS)
     return counts_reading(file, ReadOptions(), inputs.work).dataset if file else None
 
