@@ -45,7 +45,7 @@ GROUPS: dict[str, list[Group]] = {
 
 
 def flag_for(parameter: str) -> str:
-    """The `parameter` `cori.prior_mean` is `--prior-mean`. An interval's keep their prefix, but `--family`."""
+    """The `parameter` `cori.prior_mean` is `--prior-mean`. All of `si.` but `--family` keep their prefix."""
     prefix, _, name = parameter.rpartition(".")
     return "--" + (f"si-{name}" if prefix == "si" and name != "family" else name).replace("_", "-")
 
@@ -63,7 +63,7 @@ def command_settings(command: str) -> dict[str, Setting]:
 
 
 def command_line(command: str, file: str, parameters: Mapping[str, str], *extra: str) -> str:
-    """The `command` on `file` that gives the numbers of a page with these `parameters`, then `extra` words."""
+    """The `command` on `file` that gives what a page with these `parameters` shows, then `extra` words."""
     words = ["rtscope", command, f"./{file}" if file.startswith("-") else file]
     given = {
         name: parameters.get(name)

@@ -43,7 +43,7 @@ class Wanted(Generic[T]):
         raise NotImplementedError
 
     def as_entry(self, value: T) -> Entry:
-        """What may be kept of `value`, the result of `from_rows`. Raises the error of a reading that failed."""
+        """What may be kept of `value`, the result of `from_rows`. Raises a failed reading's error."""
         raise NotImplementedError
 
     def from_entry(self, entry: Entry, file: StoredFile) -> T:

@@ -46,7 +46,7 @@ def regions_with_variants(file: StoredFile, options: ReadOptions, work: Work) ->
 def counts_to_save(
     file: StoredFile, options: ReadOptions, work: Work, variants_of: tuple[str | None, ...] = ()
 ) -> StoredFile:
-    """The tallies of `file` under `options`, through `work`, with the variants of the regions `variants_of`."""
+    """The tallies of `file` under `options`, through `work`, with variants for the regions `variants_of`."""
     variants: list[Entry] = []
     for region in dict.fromkeys([*regions_with_variants(file, options, work), *variants_of]):
         with suppress(InputError):

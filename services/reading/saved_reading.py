@@ -104,10 +104,15 @@ def read_saved_reading(content: bytes, name: str) -> SavedReading:
         return SavedReading(ReadOptions.from_text(given), header)
     except InputError as error:
         raise InputError(f"The saved reading {name} cannot be used. {error}", READING) from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"The saved reading {name} is damaged or cut off at line {error.lineno}. Save it again.",
+            READING,
+        ) from None
     except UnicodeDecodeError:
         raise InputError(f"The saved reading {name} is not UTF-8 text. Save it as that.", READING) from None
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError):
-        raise InputError(f"The saved reading {name} is damaged or cut off. Save it again.", READING) from None
+        raise InputError(f"The saved reading {name} is damaged. Save it again.", READING) from None
 
 
 def _by_position(options: ReadOptions, columns: Sequence[str]) -> ReadOptions:

@@ -84,7 +84,7 @@ class Uploads:
             raise gone from None
 
     def migrate(self, reference: str, change: Callable[[StoredFile], StoredFile]) -> None:
-        """Apply `change` to the upload `reference`, if it is of an earlier version. If that fails, it stays."""
+        """Apply `change` to the upload `reference` of an earlier version. If that fails, it stays."""
         with contextlib.suppress(OSError, InputError):
             file, folder = self.get(reference), self._path(reference)
             if not folder or isinstance(file, SentFile) or _about(folder)["version"] == FORMAT_VERSION:
