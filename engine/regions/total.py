@@ -20,15 +20,15 @@ ALL_REGIONS = "All regions"
 _RECENT_DAYS = 84
 #: A day on which regions with more than this share of recent cases are missing has no total.
 _MOST_MISSING = 0.2
-#: The share of recent cases with which regions show in the sum, and with which their faults are its own.
-_TELLING_SHARE, _MOST_DOUBTED = 0.1, 0.5
+#: The share of recent cases with which regions show in the sum.
+_TELLING_SHARE = 0.1
 LEAVES_OUT_SUSPECTS = "The total leaves out the newest data of the regions where those are suspect."
 #: A region whose first report is no larger than this had no cases before it.
 _FIRST_FEW = 5
 #: A publisher's own total is this close to the sum of its regions, some of which it may have withheld.
 _TOTAL_TOLERANCE, _FEWEST_PARTS = 0.05, 3
 #: Counts of this size are the same in half of so many weeks only if they are the same cases.
-_LEAST_WEEKLY_MEAN, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 12
+_LEAST_WEEKLY_MEAN, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 8
 _MOST_COMPARED = 12
 _NAMES_OF_ALL = ("all", "global", "national", "total", "world", "worldwide")
 _NAMES_OF_THE_US = ("us", "usa", "states united")
@@ -93,8 +93,8 @@ def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Inc
     )
     shares = (sizes + 1e-9) / (sizes + 1e-9).sum()
     doubted = np.array([bool(each.observation.suspect) and each.triangle is None for each in regions])
-    # A fault of most of the file shows in the sum, whose own second look then gives both readings.
-    doubted &= shares[doubted].sum() <= _MOST_DOUBTED
+    # A fault of so much of the file shows in the sum, whose own second look then gives both readings.
+    doubted &= shares[doubted].sum() <= _MOST_MISSING
     cases, imported, covered = np.zeros((3, days))
     for region, share, is_doubted in zip(regions, shares, doubted, strict=True):
         own = _on_calendar(region, _sound(region, is_doubted), today, days)
