@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import data
+from components.blocks import Action
+from components.controls import button, data, menu
 from components.figures.region_map import KeyEntry
 from components.wording import place_name
 
 #: More unmatched names than this fold away.
-_MOST_IN_A_LINE = 6
+_MOST_IN_A_LINE = 3
 
 
 def region_map(
@@ -29,7 +30,7 @@ def region_map(
     ]
     names = "; ".join(map(place_name, unmatched))
     if len(unmatched) > _MOST_IN_A_LINE:
-        summary = html.Summary(f"{len(unmatched):,} names match no place on the map")
+        summary = html.Summary(f"{len(unmatched):,} are not on the map")
         parts.append(html.Details([summary, html.P(names)], className="caption unmatched"))
     elif unmatched:
         parts.append(html.P(f"Not on the map: {names}.", className="caption unmatched"))
@@ -37,13 +38,15 @@ def region_map(
 
 
 def map_tools() -> list[Component]:
-    labels = {
-        "in": ("+", "Zoom in on the map"),
-        "out": ("−", "Zoom out of the map"),
-        "png": ("PNG", "Download the map as PNG"),
-        "svg": ("SVG", "Download the map as SVG"),
-    }
+    def tool(name: str, text: str, label: str) -> Component:
+        return html.Button(text, className="tool", **data(data_map=name, aria_label=label))
+
+    downloads = [
+        *(tool(form, form.upper(), f"Download the map as {form.upper()}") for form in ("png", "svg")),
+        button(Action("CSV", download="csv/regions/map"), "tool"),
+    ]
     return [
-        html.Button(text, className="tool", **data(data_map=tool, aria_label=label))
-        for tool, (text, label) in labels.items()
+        tool("in", "+", "Zoom in on the map"),
+        tool("out", "−", "Zoom out of the map"),
+        menu("Download", *downloads, kind="tool", name="Download the map"),
     ]

@@ -6,6 +6,8 @@ from datetime import date
 import numpy as np
 
 from engine.core.estimate import Estimate
+from engine.core.incidence import Incidence
+from engine.core.signals import SIGNALS
 from engine.results.verdict import day_name, is_long_past, when
 
 
@@ -61,6 +63,16 @@ def days_name(first: np.datetime64, last: np.datetime64, dated: bool = True) -> 
         return f"days {start[1]} to {end[1]}"
     kept = 1 if start[1:] == end[1:] else 2 if start[2] == end[2] else 3
     return " ".join([*start[:kept], "to", *end])
+
+
+def measured(series: Incidence) -> str:
+    """What the `series` measures, in the plural: "cases", "rates of cases", "wastewater levels"."""
+    signal = SIGNALS[series.signal]
+    if signal.kind == "level":
+        return f"{signal.label.lower()} levels"
+    if signal.kind == "events" and series.is_level:
+        return f"rates of {signal.label.lower()}"
+    return signal.label.lower()
 
 
 def place_name(name: str) -> str:

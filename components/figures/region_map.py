@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from components.figures.map_names import Name, place_names
 from components.figures.palette import BLACK, DIVERGING, GREY, INK
-from components.wording import place_name
 from engine.maps.layout import WIDEST, Layout, Shape
 from engine.regions.summary import Standing
 from engine.regions.turns import Turn
@@ -34,10 +34,10 @@ _PATTERNS = (
     '<pattern id="map-quiet" width="4" height="4" patternUnits="userSpaceOnUse">'
     f'<rect width="4" height="4" fill="#fff"/><circle cx="2" cy="2" r=".9" fill="{GREY}"/></pattern></defs>'
 )
-#: As places multiply, only names that fit are written, then none, and then arrows shrink.
-_ALWAYS_NAMED, _MOST_NAMED, _MOST_WITH_LARGE_ARROWS = 10, 60, 400
-#: In pixels: a letter's mean width in a place's name and in the legend, and a line's height.
-_NAME_LETTER, _LETTER, _LINE = 10.5, 7.6, 22
+_MOST_WITH_LARGE_ARROWS = 400
+#: In pixels: a letter's mean width in the legend, and a line's height.
+_LETTER, _LINE = 7.6, 22
+_ANCHORS = {-1: "end", 0: "middle", 1: "start"}
 
 
 @dataclass(frozen=True)
@@ -78,13 +78,15 @@ def map_key(shadings: Mapping[str, Shading], layout: Layout) -> list[KeyEntry]:
 def map_picture(
     layout: Layout,
     shadings: Mapping[str, Shading],
+    important: Sequence[str],
     heading: Sequence[str] = (),
     notes: Sequence[str] = (),
     type_scale: float = 1,
 ) -> str:
-    """`heading` is a title and any lines beneath it. `shadings` has every region of the layout.
+    """`shadings` has every region of the `layout`, and the first of the `important` ones are named.
 
-    A map that is printed small needs its key and notes `type_scale` times as large.
+    `heading` is a title and any lines beneath it, and `notes` stand under the map. A map that is printed
+    small needs its key and notes `type_scale` times as large.
     """
     parts, y = [], 0
     for index, text in enumerate(heading):
@@ -106,7 +108,7 @@ def map_picture(
     parts.append(
         f'<svg class="land" x="{(WIDEST - layout.width) // 2}" y="{y}" width="{layout.width}" '
         f'height="{layout.height}" viewBox="0 0 {layout.width} {layout.height}">'
-        f"{_PATTERNS}{''.join(_land(layout, shadings))}</svg>"
+        f"{_PATTERNS}{''.join(_land(layout, shadings, important))}</svg>"
     )
     y += layout.height
     for line in textwrap.wrap(" ".join(notes), int(145 / type_scale)):
@@ -121,7 +123,7 @@ def map_picture(
     )
 
 
-def _land(layout: Layout, shadings: Mapping[str, Shading]) -> Iterator[str]:
+def _land(layout: Layout, shadings: Mapping[str, Shading], important: Sequence[str]) -> Iterator[str]:
     """Dots come after areas, and names and arrows last, so that nothing is covered."""
     yield f'<g stroke="{GREY}" stroke-width=".5" stroke-linejoin="round" fill-rule="evenodd" class="areas">'
     yield f'<path class="absent" fill="#fff" stroke-opacity=".6" d="{layout.backdrop}"/>'
@@ -141,23 +143,24 @@ def _land(layout: Layout, shadings: Mapping[str, Shading]) -> Iterator[str]:
         f'</g><g class="signs" fill="{BLACK}" stroke="#fff" paint-order="stroke" stroke-linejoin="round" '
         'pointer-events="none">'
     )
+    names = place_names(layout, important)
+    arrow_size = 0.5 if len(layout.shapes) > _MOST_WITH_LARGE_ARROWS else 0.9
     for region, shape in layout.shapes.items():
-        if not shape.is_dot and (signs := _signs(region, shape, shadings[region].turn, len(layout.shapes))):
-            yield _at(shape, signs)
+        if not shape.is_dot and (sign := _sign(names.get(region), shadings[region].turn, arrow_size)):
+            yield _at(shape, sign)
+    for region, name in names.items():
+        style = f'text-anchor="{_ANCHORS[name.right]}" font-size="13" font-weight="600" stroke-width="3"'
+        place = f'x="{8 * name.right}" y="{4 + 14 * name.down}"'
+        yield _at(layout.shapes[region], f"<text {place} {style}>{_text(name.text)}</text>")
     yield "</g>"
 
 
-def _signs(region: str, shape: Shape, turn: Turn | None, places: int) -> str:
-    name, signs = place_name(region), ""
-    named = places <= _ALWAYS_NAMED or (places <= _MOST_NAMED and _NAME_LETTER * len(name) < shape.room)
-    if named:
-        style = 'text-anchor="middle" font-size="13" font-weight="600" stroke-width="3"'
-        signs += f'<text y="4" {style}>{_text(name)}</text>'
+def _sign(name: Name | None, turn: Turn | None, arrow_size: float) -> str:
+    """A turn's arrow, or else a point that ties a name to the place beside it."""
     if turn in _ARROWS:
-        size = 0.5 if places > _MOST_WITH_LARGE_ARROWS else 0.9
-        placement = "translate(0 -16) scale(1.2)" if named else f"scale({size})"
-        signs += f'<path d="{_ARROWS[turn][1]}" stroke-width="2" transform="{placement}"/>'
-    return signs
+        placement = "translate(0 -16) scale(1.2)" if name and not name.is_beside else f"scale({arrow_size})"
+        return f'<path d="{_ARROWS[turn][1]}" stroke-width="2" transform="{placement}"/>'
+    return '<circle r="2" stroke-width="2"/>' if name and name.is_beside else ""
 
 
 def _at(shape: Shape, marks: str) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from components.wording import count
+from components.wording import count, measured
 from engine.core.arrays import DAY
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
@@ -52,10 +52,10 @@ def week_on_week(counts: Incidence) -> str:
         comparison = f"{abs(change):.0%} {'more' if change > 0 else 'fewer'} than the week before"
     week = f"The week to {day_name(complete.dates[end - 1], counts.dated)}"
     if counts.observation.pending:
-        return f"{week} will have about {count(last)} {words.subject(counts)} once all are in, {comparison}."
+        return f"{week} will have about {count(last)} {measured(counts)} once all are in, {comparison}."
     # A sum that makes up for a missing report is not whole.
     number = f"{last:,.0f}" if abs(last - round(last)) < 1e-6 else f"about {count(last)}"
-    return f"{week} had {number} {words.subject(counts)}, {comparison}."
+    return f"{week} had {number} {measured(counts)}, {comparison}."
 
 
 def _a_week_earlier(visit: PageVisit, answer: str) -> str:

@@ -9,14 +9,16 @@ import numpy as np
 from components.blocks import Answer, Block, Chart, Message
 from components.briefing import FrontPage, Plans
 from components.figures.briefing import fit_beside_its_table
-from components.wording import how_sure, place_name
+from components.wording import how_sure, measured, place_name
 from engine.core.errors import InputError
 from engine.core.estimate import Band, Estimate
+from engine.intervals.diseases import disease_name
 from engine.reading.columns.labels import WHOLE
 from engine.regions.total import ALL_REGIONS
 from engine.results.level import level_sentence
 from engine.results.verdict import LONG_PAST, Verdict, day_name, describe
 from engine.samples import SAMPLES
+from engine.study.study import Study
 from pages.briefing.changes import what_changed
 from pages.briefing.outlook import outlook
 from pages.briefing.subject import Subject, first, why_not
@@ -71,13 +73,25 @@ def _marks(subject: Subject) -> str:
 
 
 def _topic(subject: Subject) -> str:
-    study = subject.visit.study
-    measured = words.subject(words.any_series(subject.visit)).capitalize()
+    """The disease, the signal and the place: "Influenza admissions in Ohio"."""
+    study, series = subject.visit.study, words.any_series(subject.visit)
+    if study.region == WHOLE and study.settings.scope.data in SAMPLES:
+        return study.dataset.name
+    what = measured(series)
+    if disease := _disease_name(study):
+        rates, of, signal = what.rpartition(" of ")
+        what = f"{rates}{of}{disease} {signal}"
+    what = what[0].upper() + what[1:]
     if subject.regions:
-        return f"{measured} in {len(subject.regions.regions):,} regions"
-    if study.region == WHOLE:
-        return study.dataset.name if subject.visit.settings.scope.data in SAMPLES else measured
-    return f"{measured} in {place_name(study.region)}"
+        return f"{what} in {len(subject.regions.regions):,} regions"
+    return what if study.region == WHOLE else f"{what} in {_place(subject.visit)}"
+
+
+def _disease_name(study: Study) -> str:
+    """Empty if none was named. An interval that was borrowed from another disease does not name one."""
+    scope = study.settings.scope
+    is_named = scope.disease or not scope.si or disease_name(scope.si)
+    return study.disease.label.partition(" (")[0] if study.disease and is_named else ""
 
 
 def _about(subject: Subject, last_day: np.datetime64, title: str) -> str:

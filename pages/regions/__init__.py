@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from dash.development.base_component import Component
 
-from components.blocks import Action, Block, Tabs
-from components.controls import Form, section
+from components.blocks import Action, Block
+from components.controls import Form, main_control, rare, section
 from engine.core.options import Options, setting
 from engine.estimators.machinery.registry import METHODS
 from engine.regions.hierarchy import HierarchicalOptions
 from engine.study.settings import method_names
 from pages.machinery.changes import previous_visit
-from pages.machinery.example import lacking
+from pages.machinery.first_contact import lacking
 from pages.machinery.page import Page
 from pages.machinery.pooling import pool_switch
 from pages.machinery.shared_controls import (
@@ -45,15 +45,18 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
     regions = {name: name for name in visit.attempt(lambda: visit.study.dataset.regions) or ()}
     if len(regions) == 1:
         return []
-    signal = signal_select(visit, form)
+    signal, view = signal_select(visit, form), form.option("", View, "view")
     if visit.parameters.get("view") != "hierarchy":
         against = form.options("", View, only=("against",)) if previous_visit(visit) else []
         return [
-            section("Estimate", signal, method_select(visit, form), pool_switch(visit, form), *against),
-            method_options(form, method_names(visit.parameters)[0]),
-            map_controls(visit, form),
-            *observation_folds(visit, form),
-            filter_fold(visit, form),
+            section("", signal, main_control(method_select(visit, form)), *against),
+            rare(
+                section("", pool_switch(visit, form), view),
+                method_options(form, method_names(visit.parameters)[0]),
+                map_controls(visit, form),
+                *observation_folds(visit, form),
+                filter_fold(visit, form),
+            ),
         ]
     reference = form.select(
         "hierarchical.reference",
@@ -63,14 +66,10 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
         placeholder="The largest",
         clearable=True,
     )
+    model = form.options("hierarchical.", HierarchicalOptions, skip=("reference",))
     return [
-        section(
-            "Model",
-            signal,
-            reference,
-            *form.options("hierarchical.", HierarchicalOptions, skip=("reference",)),
-        ),
-        filter_fold(visit, form),
+        section("", main_control(view), signal, reference),
+        rare(section("", *model), filter_fold(visit, form)),
     ]
 
 
@@ -81,9 +80,6 @@ def results(visit: PageVisit) -> Iterator[Block]:
             visit, "has only one region", _NEED, "regions", Action("Name a column", page="data")
         )
         return
-    yield Tabs(
-        [Action(label, {"view": name}, pressed=name == options.view) for name, label in _VIEWS.items()]
-    )
     yield from (
         hierarchy_blocks(visit) if options.view == "hierarchy" else overview_blocks(visit, options.turns)
     )
@@ -92,7 +88,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
 PAGE = Page(
     "regions",
     "Regions",
-    "Where is it growing, and what changed?",
+    "Where is it growing?",
     controls,
     results,
     ("method", "pool", "against", "turns", *(f"{name}.*" for name in METHODS)),

@@ -1,7 +1,7 @@
-"""What the briefing takes from Regions. Both need a visit that waits for its jobs."""
+"""What the briefing takes from Regions. It needs a visit that waits for its jobs."""
 
 from pages.machinery.visit import PageVisit
-from pages.regions import survey, words
+from pages.regions import survey
 from pages.regions.map import picture
 
 #: The map shares the page's width with the scenarios' chart.
@@ -16,15 +16,3 @@ def map_svg(visit: PageVisit) -> str | None:
     if layout is None or not layout.shapes:
         return None
     return picture(visit, layout, now, survey.changes(visit, now), titled=False, type_scale=_TYPE_SCALE)
-
-
-def regions_in_words(visit: PageVisit) -> list[str]:
-    """How many regions grow, which turned, and the total where there is one. Empty if there are no trends."""
-    if len(visit.study.dataset.regions) < 2 or not (now := survey.current(visit)).has_trends:
-        return []
-    sentences = [
-        words.headline(now, words.any_series(visit)),
-        words.turns_sentence(survey.changes(visit, now)),
-        words.total_sentence(now),
-    ]
-    return [each for each in sentences if each]

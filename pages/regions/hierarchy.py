@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from components.blocks import Answer, Block, Chart, Table, Tiles
+from components.blocks import Answer, Block, Chart, Export, Table, Tiles
 from components.figures.regions import contacts_figure, pooling_figure
 from components.wording import count, place_name
 from engine.regions.hierarchy import LEVELS, HierarchicalOptions, Hierarchy
 from engine.results.verdict import with_band
 from engine.study.hierarchy import fitted_hierarchy, holdout_scores
 from pages.machinery.visit import PageVisit
+from pages.regions.words import any_series
 
 _MOST_DRAWN = 30
 
@@ -66,22 +67,7 @@ def hierarchy_blocks(visit: PageVisit) -> Iterator[Block]:
             ("Regions fitted", f"{len(r):,} of {len(visit.study.dataset.regions):,}"),
         ],
     )
-    scores = holdout_scores(visit.study, visit.file.digest)
-    rows = [
-        (name, count(length), f"{coverage:.0%}", count(error))
-        for name, length, coverage, error in scores.itertuples(index=False)
-    ]
-    caption = (
-        "Fitted without the last five days, and scored on them. Coverage should be near 95%; length and "
-        "error are in counts a day."
-    )
-    yield Table(
-        "holdout",
-        "Five-day hold-out check",
-        ("Prediction from", "Interval length", "Coverage", "Mean error"),
-        rows,
-        caption,
-    )
+    yield from _holdout(visit)
     if fitted.left_out:
         yield Table(
             "left-out",
@@ -94,6 +80,26 @@ def hierarchy_blocks(visit: PageVisit) -> Iterator[Block]:
         *visit.study.interval.positive().notes,
     ]
     yield visit.provenance(notes, visit.command("estimate", region=None, method="hierarchical"))
+
+
+def _holdout(visit: PageVisit) -> Iterator[Block]:
+    """Weekly counts are shown by the week. The CSV is always by the day."""
+    scores = holdout_scores(visit.study, visit.file.digest)
+    header = ("Prediction from", "Interval length", "Coverage", "Mean error")
+
+    def rows(days: int) -> list[tuple[str, ...]]:
+        return [
+            (name, count(days * length), f"{coverage:.0%}", count(days * error))
+            for name, length, coverage, error in scores.itertuples(index=False)
+        ]
+
+    is_weekly = any_series(visit).periods[-1] == 7
+    caption = (
+        "Fitted without the last five days, and scored on them. Coverage should be near 95%; length and "
+        f"error are in counts a {'week here, and a day in the CSV' if is_weekly else 'day'}."
+    )
+    yield Export("holdout", lambda: pd.DataFrame(rows(1), columns=list(header)))
+    yield Table("holdout", "Five-day hold-out check", header, rows(7 if is_weekly else 1), caption)
 
 
 def _hierarchy_table(fitted: Hierarchy) -> pd.DataFrame:

@@ -6,11 +6,11 @@ from datetime import date
 import pandas as pd
 from dash.development.base_component import Component
 
-from components.blocks import Action, Block, Message, Widget
+from components.blocks import Action, Block, Export, Message, Widget
 from components.controls import Form, buttons, hint, section, upload_button
 from components.figures.region_map import Shading, map_key, map_picture
 from components.region_map import map_tools, region_map
-from components.wording import place_name
+from components.wording import measured, place_name
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.maps.geojson import MOST_MEGABYTES, MOST_PLACES
@@ -47,7 +47,8 @@ def map_card(
     layout: Layout,
     now: Overview,
     changes: Changes | None,
-) -> Block:
+) -> Iterator[Block]:
+    """The map of `now` in this `layout`, with the turns in `changes`, and the `visit`'s numbers behind it."""
     shadings = _shadings(visit, layout, now, changes)
     content = region_map(
         picture(visit, layout, now, changes, titled=True),
@@ -63,8 +64,9 @@ def map_card(
             place=table["region"].map({name: each.place for name, each in layout.shapes.items()})
         )
 
-    caption = " ".join(["Click a place to open it.", *_notes(layout)])
-    return Widget("map", _title(visit, now), content, caption, map_tools(), numbers)
+    title = f"The trend in {measured(words.any_series(visit))}"
+    yield Widget("map", title, content, " ".join(_notes(layout)), map_tools())
+    yield Export("map", numbers)
 
 
 def why_no_map(visit: PageVisit, outcome: Layout | InputError | None) -> Iterator[Block]:
@@ -79,9 +81,11 @@ def why_no_map(visit: PageVisit, outcome: Layout | InputError | None) -> Iterato
         )
     elif visit.parameters.get("map") != NO_MAP:
         yield Message(
-            "There is no map, because these regions are not plainly countries or US states. "
-            "Under Map, choose their outlines or upload a GeoJSON file.",
-            actions=[Action("Do without", {"map": NO_MAP})],
+            "There is no map, because these regions are not plainly countries or US states.",
+            actions=[
+                Action("Upload a GeoJSON", upload="attachment/map"),
+                Action("Choose outlines", focus="map"),
+            ],
         )
 
 
@@ -103,11 +107,12 @@ def picture(
         # An image travels without its page.
         heading = [_title(visit, now), visit.basis(regional=False)]
         notes += [each.text for each in words.shared_cautions(now)]
-    return map_picture(layout, _shadings(visit, layout, now, changes), heading, notes, type_scale)
+    shadings, important = _shadings(visit, layout, now, changes), words.by_importance(now, changes)
+    return map_picture(layout, shadings, important, heading, notes, type_scale)
 
 
 def _title(visit: PageVisit, now: Overview) -> str:
-    subject = words.subject(words.any_series(visit))
+    subject = measured(words.any_series(visit))
     return f"The trend in {subject}, with data to {day_name(now.today, visit.dated)}"
 
 

@@ -31,6 +31,7 @@ from pages.regions.table import region_grid, region_numbers, total_tiles, turns_
 from services.computing.jobs import Paused, Pending
 
 _MOST_DRAWN = 30
+_MAIN_HEIGHT = 380
 #: More marks than this would not fit in an address.
 _MOST_MARKED = 25
 #: With more regions, the map and the whole table are too large to send with every sign of progress.
@@ -60,8 +61,8 @@ def overview_blocks(visit: PageVisit, turns_wanted: bool) -> Iterator[Block]:
         yield from _with_trends(visit, now, compared, cautions)
     else:
         yield from _without_trends(visit, now, cautions)
+        yield _ranking(visit, now, None, is_main=True)
         yield region_grid(visit, now, None, cautions)
-    yield _ranking(visit, now, changes)
     yield _heat(visit, now)
     yield visit.provenance(_notes(visit, now, changes), visit.command("estimate", region=None))
 
@@ -91,18 +92,21 @@ def _with_trends(
     drawn = layout if isinstance(layout, Layout) and layout.shapes else None
     yield _answer(visit, now, changes, cautions, mapped=drawn is not None)
     yield from visit.interval_caution()
-    yield from pool_offer(visit, words.unclear_sentence(now))
     if drawn:
-        yield map_card(visit, drawn, now, changes)
-    elif layout:
-        yield from why_no_map(visit, layout)
+        yield from map_card(visit, drawn, now, changes)
+    else:
+        yield from why_no_map(visit, layout) if layout else ()
+        yield _ranking(visit, now, changes, is_main=True)
     yield from total_tiles(visit, now)
+    yield from pool_offer(visit, words.unclear_sentence(now))
     if not isinstance(compared, Changes):
         yield compared
     elif compared.turned:
         yield turns_table(compared)
     yield region_grid(visit, now, changes, cautions)
-    if layout is None:
+    if drawn:
+        yield _ranking(visit, now, changes, is_main=False)
+    elif layout is None:
         yield from why_no_map(visit, None)
 
 
@@ -115,7 +119,7 @@ def _first_regions(visit: PageVisit, pending: Pending) -> Iterator[Block]:
         with suppress(Pending):
             layout = _layout(visit, names)
     if isinstance(layout, Layout) and layout.shapes:
-        yield map_card(visit, layout, early, None)
+        yield from map_card(visit, layout, early, None)
     top = dict(islice(early.regions.items(), _MOST_DRAWN))
     yield region_grid(visit, replace(early, regions=top), None)
 
@@ -137,9 +141,9 @@ def _answer(
     visit: PageVisit, now: Overview, changes: Changes | None, cautions: list[Caution], mapped: bool
 ) -> Answer:
     sentences = [
-        words.turns_sentence(changes) if changes else "",
-        words.clearest(now),
         words.total_sentence(now),
+        words.clearest(now, with_r=False),
+        words.turns_sentence(changes) if changes else "",
         "" if mapped else words.tally(now),
     ]
     return Answer(
@@ -193,7 +197,8 @@ def _without_trends(visit: PageVisit, now: Overview, cautions: list[Caution]) ->
     yield from visit.interval_caution()
 
 
-def _ranking(visit: PageVisit, now: Overview, changes: Changes | None) -> Chart:
+def _ranking(visit: PageVisit, now: Overview, changes: Changes | None, is_main: bool) -> Chart:
+    """Without a map, it is the page's main picture."""
     found = {name: each.latest for name, each in now.regions.items() if each.latest}
     solid = [name for name in found if now.regions[name].standing <= Standing.NO_TREND]
     top = (solid or list(found))[:_MOST_DRAWN]
@@ -207,6 +212,7 @@ def _ranking(visit: PageVisit, now: Overview, changes: Changes | None) -> Chart:
         caption += f" The table has the other {len(now.regions) - len(top):,}."
     bands = {name: (found[name].r, found[name].lower, found[name].upper) for name in top}
     figure = ranked(bands, visit.settings.methods[0])
+    figure.height = max(figure.height, _MAIN_HEIGHT if is_main else 0)
     return Chart("ranking", "Latest R", figure, caption, lambda: region_numbers(visit, now, changes))
 
 

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from components.wording import place_name
+from components.wording import measured, place_name
 from engine.core.incidence import Incidence
 from engine.core.observation import Caution
-from engine.core.signals import CASES, SIGNALS
+from engine.core.signals import CASES
 from engine.regions.summary import LatestR, RegionSummary, Standing, counts_events
+from engine.regions.total import ALL_REGIONS
 from engine.regions.turns import Turn
 from engine.results.verdict import day_name, with_band
 from engine.study.overview import Overview
 from pages.machinery.visit import PageVisit
 from pages.regions.survey import Changes
 
-_NAMED_IN_A_SENTENCE = 3
-OPEN_FOR_BOTH = "Open a region to read both answers."
+_NAMED_IN_A_SENTENCE = 2
+OPEN_FOR_BOTH = "A region's page has both answers."
 
 
 def any_series(visit: PageVisit) -> Incidence:
@@ -25,18 +26,8 @@ def any_series(visit: PageVisit) -> Incidence:
     return next(iter(visit.study.dataset.regions.values()))
 
 
-def subject(series: Incidence) -> str:
-    """What was measured, in the plural: "cases", "wastewater levels"."""
-    signal = SIGNALS[series.signal]
-    if signal.kind == "level":
-        return f"{signal.label.lower()} levels"
-    if signal.kind == "events" and series.is_level:
-        return f"rates of {signal.label.lower()}"
-    return signal.label.lower()
-
-
 def last_week_label(series: Incidence) -> str:
-    return f"{subject(series)} last week" if counts_events(series) else f"mean {subject(series)} last week"
+    return f"{measured(series)} last week" if counts_events(series) else f"mean {measured(series)} last week"
 
 
 def amount(value: float) -> str:
@@ -61,7 +52,7 @@ def status(summary: RegionSummary, series: Incidence, today: date | None) -> str
     if reports and reports.overdue:
         return "No reports" if reports.silent_days is None else f"No report for {reports.silent_days:,} days"
     if reports and reports.quiet:
-        nothing = f"No {subject(series)}" if counts_events(series) else "At zero"
+        nothing = f"No {measured(series)}" if counts_events(series) else "At zero"
         days = reports.caseless_days
         return (
             nothing
@@ -80,15 +71,31 @@ def headline(now: Overview, series: Incidence) -> str:
     if not ranked:
         return f"On {day_name(now.day, series.dated)}, no region had enough recent data to show a trend."
     when = next(each.when for each in ranked if each.day == now.day)
-    going_by = "" if series.signal == CASES else f", going by {subject(series)}"
+    going_by = "" if series.signal == CASES else f", going by {measured(series)}"
     return f"{when[0].upper()}{when[1:]}, {growing:,} of {regions:,} regions pointed to growth{going_by}."
 
 
-def clearest(now: Overview) -> str:
+def clearest(now: Overview, with_r: bool = True) -> str:
+    """Names the region of `now` with the strongest evidence for growth, if any grows, and its R `with_r`."""
     name, first = next(iter(now.regions.items()))
     if first.latest is None or first.standing.direction <= 0:
         return ""
-    return f"Growth was clearest in {place_name(name)}, with R at {r_text(first.latest)}."
+    r = f", with R at {r_text(first.latest)}" if with_r else ""
+    return f"Growth was clearest in {place_name(name)}{r}."
+
+
+def by_importance(now: Overview, changes: Changes | None) -> list[str]:
+    """The regions of `now`: those that the answer names, then the growing, then the rest, each by size."""
+
+    def order(name: str) -> tuple[bool, float]:
+        each = now.regions[name]
+        return each.standing.direction <= 0, -((each.reports and each.reports.last_week) or 0)
+
+    named = list(now.regions)[:1] if clearest(now) else []
+    for turn in (Turn.TO_GROWTH, Turn.TO_DECLINE):
+        turned = who_turned(changes, turn) if changes else []
+        named += turned if len(turned) <= _NAMED_IN_A_SENTENCE + 1 else turned[:_NAMED_IN_A_SENTENCE]
+    return list(dict.fromkeys([*named, *sorted(now.regions, key=order)]))
 
 
 def tally(now: Overview) -> str:
@@ -111,7 +118,7 @@ def unclear_sentence(now: Overview) -> str:
 def total_sentence(now: Overview) -> str:
     if not (now.total and now.total.summary.latest and now.total.summary.standing.ranks):
         return ""
-    latest, whole = now.total.summary.latest, place_name(now.total.region or "All regions together")
+    latest, whole = now.total.summary.latest, place_name(now.total.region or ALL_REGIONS)
     return f"{whole}: {latest.trend[0].lower()}{latest.trend[1:]}, with R at {r_text(latest)}."
 
 
@@ -173,7 +180,7 @@ def _of_suspects(now: Overview) -> list[Caution]:
         text = f"{place_name(name)}: {first.finding} Its R leaves that out. {OPEN_FOR_BOTH}"
     else:
         text = (
-            f"The newest data of {listed(list(suspects), _NAMED_IN_A_SENTENCE)} are far from what was "
-            f"expected, and their R leaves those out. {OPEN_FOR_BOTH}"
+            f"The newest data of {listed(list(suspects), _NAMED_IN_A_SENTENCE)} look wrong, and are left "
+            f"out. {OPEN_FOR_BOTH}"
         )
     return [Caution(text, first.remedies if all(each.remedies for each in suspects.values()) else {})]

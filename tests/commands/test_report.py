@@ -94,7 +94,7 @@ def test_a_saved_analysis_brings_its_region_and_its_words(report, tmp_path):
     saved = SavedAnalysis("", settings, StoredFile.of("counts.csv", counts_csv(**REGIONS)), None)
     (tmp_path / "saved.json").write_bytes(saved.to_bytes())
     front = report("saved.json --comment Typed.")
-    assert all(each in front for each in ("Week 10", "Cases in South", "Influenza", "Typed."))
+    assert all(each in front for each in ("Week 10", "Influenza cases in South", "Typed."))
     assert "Saved." not in front
 
 
@@ -149,9 +149,9 @@ def test_a_comment_keeps_a_few_paragraphs(typed, shown):
 
 def test_the_main_caution_is_said_once():
     result = made(until="2024-03-10")
-    assert "No serial interval was chosen" in result.front.cautions[0]
+    assert "No disease is chosen" in result.front.cautions[0]
     assert not any(
-        "No serial interval was chosen" in getattr(block, "text", "")
+        "No disease is chosen" in getattr(block, "text", "")
         for blocks in result.sections.values()
         for block in blocks
     )

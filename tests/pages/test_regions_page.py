@@ -9,6 +9,7 @@ import pytest
 from components.blocks import (
     Answer,
     Chart,
+    Export,
     Message,
     Provenance,
     RegionGrid,
@@ -22,7 +23,7 @@ from pages.machinery.callbacks import parameters_of
 from pages.machinery.registry import PAGES
 from pages.machinery.visit import PageVisit
 from pages.regions import PAGE, survey
-from pages.regions.briefing import map_svg, regions_in_words
+from pages.regions.briefing import map_svg
 from services.computing.jobs import Paused, Pending
 from services.uploads.stored_file import StoredFile
 from tests.support import counts_csv, daily, outbreak
@@ -83,11 +84,8 @@ def test_the_answer_the_map_and_the_numbers_say_what_turned(upload, visit):
     assert "Not on the map: Atlantis." in map_svg(here) and "Atlantis" in str(
         first[Widget].content.children[-1]
     )
-    assert regions_in_words(here)[:2] == [
-        first[Answer].headline,
-        "Since a week ago, France turned to growth.",
-    ]
-    table = numbers_of(first[Widget], "map").set_index("region")
+    assert first[Answer].detail.endswith("Since a week ago, France turned to growth.")
+    table = numbers_of(first[Export], "map").set_index("region")
     assert list(table.columns[:6]) == ["date", "r", "lower", "upper", "trend", "recent"]
     assert (table.status["Peru"], table.trend_before["France"]) == ("No cases for 12 days", "Shrinking")
     assert list(table["rank"].notna()) == [True] * 3 + [False] * 2 and table.place.isna().sum() == 1
@@ -111,7 +109,7 @@ def test_r0_is_not_read_as_growth(visit):
     first = shown(here)[0]
     assert first[Answer].headline == "This method cannot say which regions are growing now."
     assert Widget not in first and {row["direction"] for row in first[RegionGrid].rows} == {0}
-    assert (map_svg(here), regions_in_words(here)) == (None, [])
+    assert map_svg(here) is None
 
 
 def test_an_uploaded_map_keeps_names_as_text(upload, visit):
@@ -140,9 +138,7 @@ def test_no_caution_is_given_twice(upload, visit):
     texts = [*first[Answer].warnings, *first[Provenance].notes]
     texts += [each.text for each in blocks if isinstance(each, Message)]
     texts += [text for row in first[RegionGrid].rows for text in row["cautions"]]
-    assert (
-        sum("Smoothing" in each for each in texts) == sum("No serial interval" in each for each in texts) == 1
-    )
+    assert sum("Smoothing" in each for each in texts) == sum("No disease" in each for each in texts) == 1
 
 
 def test_a_caution_that_regions_share_comes_with_its_remedies(upload, visit):
@@ -151,7 +147,7 @@ def test_a_caution_that_regions_share_comes_with_its_remedies(upload, visit):
     answer = shown(visit(f"data={upload(counts_csv(**cut))}&si=french"))[0][Answer]
     (caution,) = answer.warnings
     assert "2 of 2 regions pointed" in answer.headline
-    assert caution.startswith("The newest data of b and a are far from")
+    assert caution.startswith("The newest data of b and a look wrong")
     assert any("late.report_delay" in each.change for each in answer.remedies[caution])
 
 
@@ -203,7 +199,7 @@ def test_with_very_many_regions_the_turns_wait_to_be_asked_for(visit, monkeypatc
 
 
 def test_the_sample_opens_with_its_map_and_its_total(visit):
-    first = shown(visit(""))[0]
+    first = shown(visit("data=simulated-regions"))[0]
     assert "simulated country" in first[Widget].caption
     assert [label for label, _ in first[Tiles].items][2:] == ["Cases last week", "Per 100,000"]
 
