@@ -17,7 +17,7 @@ def starting_r(situation: Situation, chosen_signal: str) -> str:
     if situation.quoted is None:
         return f"It starts from the hierarchical R of {with_band(r, lower, upper)}, not from the latest."
     whose = "" if chosen_signal == situation.incidence.signal else f"the {situation.noun}' "
-    return f"It starts from {whose}R = {with_band(r, lower, upper)}, last known {situation.quoted.when}."
+    return f"It starts from {whose}R = {with_band(r, lower, upper)} {situation.quoted.when}."
 
 
 def left_to_infect(situation: Situation) -> str:
@@ -36,14 +36,14 @@ def _number_left(situation: Situation) -> str:
     if left.source is not Source.UNKNOWN:
         middle, lower, upper = left.points
         number = count(middle) if lower == upper else count_range(middle, lower, upper)
-        return f"Enough people are left to infect for {number} more {noun}, {left.basis}."
-    unknown = "The data do not say how many people are left to infect"
+        return f"Enough are left to infect for {number} more {noun}, {left.basis}."
+    unknown = "The number left to infect is unknown"
     if situation.supported_days is None:
         return f"{unknown}. At this R, that matters little."
     weeks = period(situation.supported_days)
     if situation.outruns_support:
         return f"{unknown}, and all after the first {weeks} depends on it."
-    return f"{unknown}, so this goes no further than the {weeks} that do not depend on it."
+    return f"{unknown}, so this stops at {weeks}."
 
 
 def evidence(plans: Sequence[Plan]) -> list[str]:

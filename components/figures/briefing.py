@@ -1,7 +1,5 @@
 """The charts of a briefing's first page."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from components.figures.figure import Figure, Panel
@@ -41,8 +39,7 @@ def outlook_figure(
 
 
 def fit_beside_its_table(figure: Figure) -> None:
-    """The scenarios' chart, whose key is the table's dots and whose axis is named by its title."""
-    figure.panels[0] = replace(figure.panels[0], title="")
+    """Shrinks the scenarios' `figure`, whose key is the table's dots."""
     for label in figure.layout.get("annotations", ()):
         label["font"] = label["font"] | {"size": _SMALL_TYPE}
     figure.layout["showlegend"] = False

@@ -1,15 +1,16 @@
 """Plans side by side, after the weeks that lead up to them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from components.figures.estimates import draw_r, r_panel
-from components.figures.figure import Figure, Panel, label
+from components.figures.figure import Figure, Panel
 from components.figures.forecasts import fan_range
 from components.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, method_colour
+from components.wording import count
 from engine.core.arrays import Dates, Floats
 from engine.core.estimate import Estimate
 from engine.forecasting.result import MEDIAN
@@ -21,7 +22,7 @@ from engine.scenarios.waiting import Waiting
 
 #: "No change" first.
 PLAN_COLOURS = (ORANGE, BLUE, GREEN, PINK)
-_HEIGHT = 310
+_HEIGHT = 340
 #: Past this ratio of the highest peak to the lowest, the `auto` scale is logarithmic.
 _LINEAR_REACH = 8
 #: A log scale spans at most this ratio, so that a dying epidemic does not take most of it.
@@ -29,8 +30,8 @@ _LOG_REACH = 3000
 _ZERO_ON_LOG = 0.5
 #: A capacity that is more than this many times the top of the lines would flatten them all.
 _CAPACITY_REACH = 6
-#: A label goes where its line is at least this share of the chart's height from the others.
-_ROOM_FOR_A_LABEL = 0.06
+#: The same for the top of a band.
+_BAND_REACH = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,6 @@ class Course:
 
 
 def plans_figure(
-    title: str,
     dates: Dates,
     courses: Sequence[Course],
     *,
@@ -53,14 +53,16 @@ def plans_figure(
     scale: str,
     dated: bool,
 ) -> Figure:
-    """The first course is "no change"."""
+    """The `courses` over the `dates`, with "no change" first, after the `past`'s reports.
+
+    A `capacity` of 0 is none, `scale` is the page's option, and days are numbered
+    unless `dated`.
+    """
     peaks = [max(each.quantiles[MEDIAN].max(), 1) for each in courses]
     log = scale == "log" or (scale == "auto" and max(peaks) > _LINEAR_REACH * min(peaks))
     top = _axis_top(courses[1:] if scale == "plans" and len(courses) > 1 else courses, past, capacity, log)
     floor = _ZERO_ON_LOG if log else 0
-    figure = Figure(
-        Panel(title + (", log scale" if log else ""), range=(0, top), log=log), height=_HEIGHT, dated=dated
-    )
+    figure = Figure(Panel("Log scale" if log else "", range=(0, top), log=log), height=_HEIGHT, dated=dated)
     for each in courses:
         fan = np.maximum(each.quantiles, floor)
         if each.has_band:
@@ -75,84 +77,53 @@ def plans_figure(
             band=(fan[0], fan[-1]),
             markers=len(dates) <= 8,
         )
-    first, lowest = dates[0], min(each.quantiles[MEDIAN].min() for each in courses)
+    lowest = min(each.quantiles[MEDIAN].min() for each in courses)
     if past:
         size, values = 5 if len(past.dates) > 12 else 8, np.maximum(past.values, floor)
         figure.points(past.dates[~past.incomplete], values[~past.incomplete], "Reported", GREY, size=size)
         late = past.dates[past.incomplete], values[past.incomplete]
         figure.points(*late, "Still being reported", GREY, size=size + 1, symbol="circle-open")
-        first, lowest = past.dates[0], min(lowest, past.values.min())
+        lowest = min(lowest, past.values.min())
     bottom = max(min(lowest, capacity or lowest, top / 10) / 1.5, top / _LOG_REACH, _ZERO_ON_LOG)
-
-    def placed(values: Floats) -> Floats:
-        return np.log10(np.maximum(values, floor)) if log else values
-
-    ends = placed(np.array([bottom, max(1.3 * top, 10)] if log else [0, top]))
-    lines = [placed(each.quantiles[MEDIAN]) for each in courses]
-    level = placed(np.array([capacity]))[0] if capacity else np.inf
-    labels = _line_labels(figure, dates, courses, lines, ends, level)
-    if capacity:
-        name = f"Capacity, {capacity:,.0f}"
-        if capacity < top:
-            figure.line(
-                np.array([first, dates[-1]]), [capacity] * 2, name, RED, dash="dash", width=1.8, quiet=True
-            )
-            labels.append(_label(figure, first, level, name, RED) | {"xanchor": "left"})
-        else:
-            figure.line(dates[:1], [np.nan], f"{name}: far above", GREY, dash="dash", quiet=True)
-    figure.layout = {"annotations": labels} | ({"yaxis": {"range": ends.tolist()}} if log else {})
+    if capacity >= top:
+        figure.line(
+            dates[:1], [np.nan], f"Capacity, {capacity:,.0f}: far above", GREY, dash="dash", quiet=True
+        )
+    elif capacity:
+        figure.level(capacity, f"Capacity, {capacity:,.0f}", colour=RED)
+    if log:
+        figure.layout = {"yaxis": {"range": np.log10([bottom, max(1.3 * top, 10)]).tolist()}}
+    else:
+        figure.layout = {"annotations": list(_overflowing_band(figure, dates, courses, top))}
     return figure
 
 
 def _axis_top(courses: Sequence[Course], past: Past | None, capacity: float, log: bool) -> float:
-    """Every line fits, with room for its label. The far edge of the band may not."""
+    """Every line fits, with room for its label. So does the band, unless that would flatten the lines."""
     seen = past.values if past else np.zeros(1)
     lines = 1.15 * max(seen.max(), *(each.quantiles[MEDIAN].max() for each in courses), 1)
-    band = max((each.quantiles[-1].max() for each in courses if each.has_band), default=0)
-    top = max(lines, min(1.05 * band, 1.25 * lines))
+    band = 1.03 * max((each.quantiles[-1].max() for each in courses if each.has_band), default=0)
+    top = max(lines, band) if band <= _BAND_REACH * lines else 1.25 * lines
     return max(top, 1.2 * capacity) if log or capacity < _CAPACITY_REACH * top else top
 
 
-def _line_labels(
-    figure: Figure,
-    dates: Dates,
-    courses: Sequence[Course],
-    lines: Sequence[Floats],
-    ends: Floats,
-    capacity: float,
-) -> list[dict[str, Any]]:
-    """Each stands by its line where that is furthest from the others. The key names any with no room."""
-    labels = []
-    for course, line in zip(courses, lines, strict=True):
-        gaps = [np.abs(line - other) for other in lines if other is not line]
-        room = np.where(line < ends[1], np.min(gaps, axis=0) if gaps else line - ends[0], 0)
-        place = int(np.argmax(room))
-        if room[place] >= _ROOM_FOR_A_LABEL * np.ptp(ends):
-            # It extends to the side on which the line is lower, stays on the chart, and is centred on a peak.
-            rises = line[min(place + 1, len(line) - 1)] > line[max(place - 1, 0)]
-            side = "right" if rises else "left"
-            if place > 0.8 * len(line) - 1:
-                side = "right"
-            elif abs(place - line.argmax()) < 0.15 * len(line) < line.argmax():
-                side, place = "center", int(line.argmax())
-            above = np.array([capacity, *(other[place] for other in lines)]) - line[place]
-            is_crowded = ((above > 0) & (above < 3 * _ROOM_FOR_A_LABEL * np.ptp(ends))).any()
-            goes_under = is_crowded and line[place] - ends[0] > 1.5 * _ROOM_FOR_A_LABEL * np.ptp(ends)
-            anchors = {"xanchor": side} | ({"yanchor": "top", "yshift": -6} if goes_under else {})
-            labels.append(_label(figure, dates[place], line[place], course.name, course.colour) | anchors)
-    return labels
-
-
-def _label(figure: Figure, day: np.datetime64, height: float, text: str, colour: str) -> dict[str, Any]:
-    return {
-        "x": figure.positions([day])[0],
-        "y": float(height),
-        "text": label(text),
-        "showarrow": False,
-        "yanchor": "bottom",
-        "yshift": 2,
-        "font": {"size": 13, "weight": 650, "color": colour},
-    }
+def _overflowing_band(
+    figure: Figure, dates: Dates, courses: Sequence[Course], top: float
+) -> Iterator[dict[str, Any]]:
+    """Says how far a band goes, at the place where it leaves the chart."""
+    for each in courses:
+        if each.has_band and (upper := each.quantiles[-1]).max() > top:
+            outside = np.flatnonzero(upper > top)
+            middle = outside[len(outside) // 2]
+            yield {
+                "x": figure.positions([dates[middle]])[0],
+                "y": top,
+                "text": f"↑ 95% band reaches {count(upper.max())}",
+                "showarrow": False,
+                "xanchor": "right" if middle > 0.7 * len(dates) else "center",
+                "yanchor": "top",
+                "font": {"size": 12, "color": each.colour},
+            }
 
 
 def overflow_figure(scenarios: Scenarios, colours: list[str], dated: bool) -> Figure:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from components.blocks import Action, Block, Tabs
 from pages.machinery.page import Page
+from pages.machinery.presenting import is_presented
 from pages.machinery.visit import PageVisit
 from pages.scenarios.comparison import Briefed as Briefed
 from pages.scenarios.comparison import briefed as briefed
@@ -20,19 +21,17 @@ _ANSWERS = {"compare": comparison, "waiting": waiting_costs, "limits": least_and
 
 def results(visit: PageVisit) -> Iterator[Block]:
     question = visit.options(View).question
-    yield Tabs(
-        [
-            Action(label, {"question": None if name == View.question else name}, pressed=name == question)
-            for name, label in QUESTIONS.items()
-        ]
-    )
+    # A presented page has no settings, and so no other way to its other questions.
+    if is_presented(visit):
+        changes = {name: {"question": None if name == View.question else name} for name in QUESTIONS}
+        yield Tabs([Action(QUESTIONS[name], changes[name], pressed=name == question) for name in QUESTIONS])
     yield from own_measures(visit) if question == OWN_MEASURES else _ANSWERS[question](Setup.of(visit))
 
 
 PAGE = Page(
     "scenarios",
     "Scenarios",
-    "What if we act, and when do the hospitals fill?",
+    "What if we act?",
     controls,
     results,
     ("plan*", "scenario.*", "hospital.*", "scale", "timed", "show", "measure_day"),

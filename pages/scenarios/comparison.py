@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from components.blocks import Action, Block, Chart, Export, Table
+from components.blocks import Action, Block, Chart, Export, Message, Table
 from components.figures.scenarios import PLAN_COLOURS, Course, overflow_figure, plans_figure
 from components.scenario_statements import left_to_infect, period
 from components.wording import chance, count, count_range, stacked
@@ -51,12 +51,14 @@ class Briefed:
 def comparison(setup: Setup) -> Iterator[Block]:
     wanted = setup.visit.options(View).show
     compared = _Compared.of(setup, wanted)
-    scenarios, (said, quantity) = compared.scenarios, headline(setup, compared.scenarios, compared.chosen)
-    yield setup.answer(said, f"{setup.starting_r} {_needed_cut(scenarios)}")
+    said, quantity = headline(setup, compared.scenarios, compared.chosen)
+    yield setup.answer(said, setup.starting_r)
     yield from setup.assumptions()
     show = wanted if wanted in compared.charts else compared.chart_of(quantity)
     tabs = [Action(label, {"show": name}, pressed=name == show) for name, label in compared.tabs.items()]
     yield replace(compared.chart(show), actions=tabs if len(tabs) > 1 else ())
+    if needed := _needed_cut(compared.scenarios):
+        yield Message(needed)
     yield compared.table()
     yield from setup.requests()
     others = dict.fromkeys([*compared.charts, *setup.situation.loads])
@@ -80,8 +82,8 @@ def briefed(visit: PageVisit) -> Briefed:
 def _needed_cut(scenarios: Scenarios) -> str:
     likely, surely = scenarios.needed_cut
     if likely:
-        return f"Getting under 1 takes a cut of {likely}%, or up to {surely}%."
-    return f"It may be under 1 already, or take a cut of up to {surely}%." if surely else ""
+        return f"Getting R under 1 takes a cut of {likely}%, or up to {surely}%."
+    return f"R may be under 1 already, or take a cut of up to {surely}%." if surely else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,10 +134,11 @@ class _Compared:
         return len(self.scenarios.dates) >= 7
 
     def numbers(self, name: str) -> pd.DataFrame:
-        is_own = name in (_WEEKLY_DEATHS, _OVERFLOW)
-        return (
-            self.chart(name).figure.table() if is_own else self.of(self.setup, name).scenarios.table((name,))
-        )
+        if name == _OVERFLOW:
+            return self.chart(name).figure.table()
+        if name == _WEEKLY_DEATHS:
+            return self.chart(name).figure.table().assign(quantity=_TITLES[name])
+        return self.of(self.setup, name).scenarios.table((name,))
 
     def chart(self, name: str) -> Chart:
         setup, scenarios, situation = self.setup, self.scenarios, self.setup.situation
@@ -157,7 +160,6 @@ class _Compared:
             for each, colour in zip(scenarios.outcomes, colours, strict=True)
         ]
         figure = plans_figure(
-            title,
             scenarios.dates[6::7] if by_week else scenarios.dates,
             courses,
             past=None if name == "deaths" else past_of(situation, raw, quantity, by_week),
@@ -165,10 +167,7 @@ class _Compared:
             scale=setup.visit.options(View).scale,
             dated=dated,
         )
-        caption = f"Lines are medians. The bands hold 50% and 95% of the paths of “{self.chosen.plan.name}”."
-        if setup.plans:
-            delay = mean_and_sd(situation.start.delay)[0]
-            caption += f" A plan takes about {delay:.0f} days to show in the {situation.noun}."
+        caption = f"Medians, with 50% and 95% bands for “{self.chosen.plan.name}”."
         highest = courses[0].quantiles[MEDIAN].max()
         if (shown := figure.panels[0].range) and highest > shown[1]:
             caption += f" “No change” leaves the chart, and reaches {count(highest)}."
@@ -176,9 +175,7 @@ class _Compared:
             caption += "".join(f" {each}" for each in situation.severity.notes)
         if (raw.signal if name == "cases" else quantity) != setup.visit.study.dataset.signal:
             figure.counts_trace = None  # a mark made here would be taken for one on the chosen signal
-        return Chart(
-            name, title, figure, caption, None if name == _WEEKLY_DEATHS else partial(self.numbers, name)
-        )
+        return Chart(name, title, figure, caption, partial(self.numbers, name))
 
     def table(self, brief: bool = False) -> Table:
         """A `brief` one has a range only for what is averted."""
@@ -214,7 +211,11 @@ class _Compared:
                 *(stacked(count_range(*each)) for each in averted),
             ]
             columns["Days restricted"] = [f"{each.restricted_days:.0f}" for each in outcomes]
-            caption += f" Some of the {noun} averted may come later, once a plan is lifted."
+            delay = mean_and_sd(setup.situation.start.delay)[0]
+            caption += (
+                f" A plan takes about {delay:.0f} days to show in the {setup.situation.noun}. Some of the "
+                f"{noun} averted may come later, once it is lifted."
+            )
         rows = list(zip(*columns.values(), strict=True))
         colours = [PLAN_COLOURS[slot] for slot in self.slots]
         return Table("plans", "The plans compared", list(columns), rows, caption, colours)

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from components.controls import Form, fold, hint, main_control, row, section
+from components.controls import Form, fold, hint, main_control, rare, row, section
 from engine.core.arrays import DAY
 from engine.core.signals import CASES, SIGNALS
 from engine.scenarios.hospital import AGE_BANDS, BY_AGE, UNITS, Hospital
@@ -22,18 +22,23 @@ _PLACED = ("population", "susceptible", *_SHARES, "days", "risk")
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    question = visit.parameters.get("question")
+    question, ask = visit.parameters.get("question"), form.option("", View, "question")
     if question == OWN_MEASURES:
         days = form.over(form.parameters, visit.dated, visit.span)
-        return [section("Our own measure", main_control(days.option("", View, "measure_day")))]
+        return [section("", ask, main_control(days.option("", View, "measure_day")))]
     last = visit.attempt(lambda: visit.study.raw().last_day)
     calendar = None if last is None else (last + DAY, last + 730 * DAY)
     risk = form.option("scenario.", ScenarioOptions, "risk") if question in ("waiting", "limits") else None
+    plans, details = plan_controls(form.over(form.parameters, visit.dated, calendar))
     return [
-        *plan_controls(form.over(form.parameters, visit.dated, calendar)),
-        _people(visit, form),
-        _beds(visit, form, risk),
-        _assumptions(visit, form),
+        section("", ask),
+        *plans,
+        section("", risk) if risk else None,
+        rare(
+            section("People and beds", *_people(visit, form), *_beds(visit, form)),
+            *details,
+            _assumptions(visit, form),
+        ),
     ]
 
 
@@ -41,11 +46,10 @@ def _number_or_range(form: Form, name: str, **changes: Any) -> Component:
     return form.option("scenario.", ScenarioOptions, name, kind=str, high=None, **changes)
 
 
-def _people(visit: PageVisit, form: Form) -> Component:
+def _people(visit: PageVisit, form: Form) -> list[Component]:
     known = visit.attempt(lambda: visit.study.raw().population)
     signal = visit.attempt(lambda: on_cases(visit.study).dataset.signal) or CASES
-    return section(
-        "People",
+    return [
         form.option(
             "scenario.",
             ScenarioOptions,
@@ -65,10 +69,10 @@ def _people(visit: PageVisit, form: Form) -> Component:
             *(_number_or_range(form, name, clears=[SUSCEPTIBLE], redraw=True) for name in _SHARES),
             opened=any(f"scenario.{name}" in form.parameters for name in _SHARES),
         ),
-    )
+    ]
 
 
-def _beds(visit: PageVisit, form: Form, risk: Component | None) -> Component:
+def _beds(visit: PageVisit, form: Form) -> list[Component]:
     in_data = visit.attempt(lambda: visit.study.dataset.signal_names) or []
     labels = {"ward": "Ward", "icu": "ICU"}
     to_type = [
@@ -76,8 +80,7 @@ def _beds(visit: PageVisit, form: Form, risk: Component | None) -> Component:
         for unit in UNITS
         if unit not in in_data or f"hospital.{unit}_now" in form.parameters
     ]
-    return section(
-        "Beds",
+    return [
         row(
             *(
                 form.option(
@@ -92,8 +95,7 @@ def _beds(visit: PageVisit, form: Form, risk: Component | None) -> Component:
         ),
         hint("Those that this disease's patients can have."),
         *([row(*to_type), hint("Today's. The rates are scaled to them.")] if to_type else []),
-        risk,
-    )
+    ]
 
 
 def _assumptions(visit: PageVisit, form: Form) -> Component:
@@ -110,7 +112,7 @@ def _assumptions(visit: PageVisit, form: Form) -> Component:
         for each in Hospital.settings()
         if "stay" in each.name
     ]
-    rare = [each.name for each in ScenarioOptions.settings() if each.name not in _PLACED]
+    others = [each.name for each in ScenarioOptions.settings() if each.name not in _PLACED]
     return section(
         "Assumptions",
         form.option("scenario.", ScenarioOptions, "days", default=None, help="", placeholder="Automatic"),
@@ -124,9 +126,9 @@ def _assumptions(visit: PageVisit, form: Form) -> Component:
                 "The hierarchical R is an average over the last weeks.",
                 unchanged=LATEST,
             ),
-            *(form.option("scenario.", ScenarioOptions, name) for name in rare),
+            *(form.option("scenario.", ScenarioOptions, name) for name in others),
             form.option("hospital.", Hospital, "placeholder_beds"),
-            opened=any(f"scenario.{name}" in form.parameters for name in ("r_from", *rare)),
+            opened=any(f"scenario.{name}" in form.parameters for name in ("r_from", *others)),
         ),
         fold(
             "Hospital rates",

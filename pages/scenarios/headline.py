@@ -7,7 +7,7 @@ from engine.scenarios.outcome import Outcome, Scenarios, difference, total_range
 from engine.scenarios.plans import Phase, Plan
 from pages.scenarios.setup import Setup
 
-_BEDS = {("icu",): "intensive care", ("ward",): "ward beds", ("ward", "icu"): "ward or intensive-care beds"}
+_BEDS = {("icu",): "intensive care", ("ward",): "ward beds", ("ward", "icu"): "beds"}
 
 
 def headline(setup: Setup, scenarios: Scenarios, chosen: Outcome) -> tuple[str, str]:

@@ -82,7 +82,8 @@ def adding(parameters: Mapping[str, str], plan: Plan) -> dict[str, str | None]:
     return {f"plan{slot}.*": None, f"plan{slot}": OWN, "timed": str(slot), **text}
 
 
-def plan_controls(form: Form) -> list[Component]:
+def plan_controls(form: Form) -> tuple[list[Component], list[Component]]:
+    """The usual controls of the plans in the `form`'s address, and the rare ones."""
     active = [slot for slot in SLOTS if _preset(form.parameters, slot) != OFF]
     timed = form.parameters.get("timed")
     chosen = next((slot for slot in active if str(slot) == timed), min(active, default=None))
@@ -92,14 +93,16 @@ def plan_controls(form: Form) -> list[Component]:
         for slot in SLOTS
         if slot not in active
     ]
-    files = buttons(*free[:1], Action("Save", download="plans"), upload_button("Load", "plan"))
+    files = buttons(Action("Save plans", download="plans"), upload_button("Load plans", "plan"))
     names = {str(slot): f"Plan {slot}" for slot in active}
     which = (
         form.select("timed", "In the headline", names, value=str(chosen), unchanged=min(names, default=""))
         if len(active) > 1
         else None
     )
-    return [*(_plan(form, slot, slot == chosen) for slot in active), section("Plans", which, files)]
+    plans = [_plan(form, slot, slot == chosen, len(active) == 1) for slot in active]
+    more = section("", which, buttons(*free[:1]) if free else None)
+    return [*(usual for usual, _ in plans), more], [*(details for _, details in plans), section("", files)]
 
 
 def _menu() -> dict[str, dict[str, str]]:
@@ -118,7 +121,8 @@ def _menu() -> dict[str, dict[str, str]]:
     }
 
 
-def _plan(outer: Form, slot: int, is_chosen: bool) -> Component:
+def _plan(outer: Form, slot: int, is_chosen: bool, is_alone: bool) -> tuple[Component, Component]:
+    """Its measure and strength, and then its details."""
     prefix, preset = f"plan{slot}.", _preset(outer.parameters, slot)
     base = _preset_text(preset, slot)
     form = outer.over({**base, **outer.parameters})
@@ -136,12 +140,15 @@ def _plan(outer: Form, slot: int, is_chosen: bool) -> Component:
         usual = base.get(parameter, None if name == "kind" else setting.text(setting.default))
         return form.option(f"{prefix}{number}.", Phase, name, unchanged=usual, **changes)
 
-    def strength(number: int) -> list[Component]:
-        names = KIND_FIELDS.get(form.parameters[f"{prefix}{number}.kind"], ())
+    def strength(number: int, without: str = "") -> list[Component]:
+        names = [name for name in fields_of(number) if name != without]
         paired = [name for name in names if name in ("closed", "open", "threshold", "release")]
         return [field(number, name, help="") for name in names if name not in paired] + (
             [row(*(field(number, name) for name in paired))] if paired else []
         )
+
+    def fields_of(number: int) -> Sequence[str]:
+        return KIND_FIELDS.get(form.parameters[f"{prefix}{number}.kind"], ())
 
     def phase(number: int) -> Component:
         remove = button(Action("Remove", {f"{prefix}{number}.*": None, f"{prefix}{number}.kind": ""}), "tool")
@@ -160,19 +167,20 @@ def _plan(outer: Form, slot: int, is_chosen: bool) -> Component:
             className="phase",
         )
 
-    first = strength(numbers[0]) if numbers else []
+    first = strength(numbers[0], without="margin") if numbers else []
+    margin = field(numbers[0], "margin") if numbers and "margin" in fields_of(numbers[0]) else None
     remove = button(Action("Remove", {f"{prefix}*": None, f"plan{slot}": OFF}), "tool")
-    return section(
-        [dot(PLAN_COLOURS[slot]), f"Plan {slot}", remove],
+    title = [dot(PLAN_COLOURS[slot]), f"Plan {slot}"]
+    usual = section(
+        "" if is_alone else [*title, remove],
         form.select(
-            f"plan{slot}",
-            "Measure",
-            _menu(),
-            value=preset,
-            unchanged=_OPENING[slot],
-            clears=[f"{prefix}*"],
+            f"plan{slot}", "Measure", _menu(), value=preset, unchanged=_OPENING[slot], clears=[f"{prefix}*"]
         ),
         *([main_control(*first[:1]), *first[1:]] if is_chosen else first),
+    )
+    details = section(
+        [*title, remove] if is_alone else title,
+        margin,
         fold(
             "Name, dates and phases",
             form.field(f"{prefix}name", _NAME, unchanged=base[f"{prefix}name"]),
@@ -181,6 +189,7 @@ def _plan(outer: Form, slot: int, is_chosen: bool) -> Component:
             opened=edited or preset == OWN,
         ),
     )
+    return usual, details
 
 
 def _add_phase(form: Form, prefix: str, numbers: list[int]) -> list[Action]:

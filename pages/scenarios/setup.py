@@ -148,7 +148,8 @@ class Setup:
             for unit in situation.triggering_units
             if unit in watched and unit not in situation.hospital.given_units
         ]
-        basis = self.visit.basis(period(situation.options.days), "A scenario, not a prediction")
+        span = period(situation.options.days)
+        basis = self.visit.basis(*([] if span in headline else [span]), "Not a prediction")
         return Answer(headline, detail=detail.strip(), basis=basis, warnings=warnings, remedies=doubts)
 
     def _settling(self, doubt: Doubt) -> list[Action]:
@@ -165,13 +166,9 @@ class Setup:
             has_figures = disease and (usual_share(signal, disease) or signal in disease.season_total)
             has_shares = (situation.options.immune, situation.options.reported) != (None, None)
             if (has_figures or has_shares) and not situation.population:
-                actions.insert(0, Action("Enter the population", focus="scenario.population"))
+                actions = [Action("Enter the population", focus="scenario.population")]
         else:
-            actions = [
-                Action(label, {SUSCEPTIBLE: _times(factor, *left.points[1:])})
-                for label, factor in (("Half", 0.5), ("Twice", 2))
-            ]
-            actions.append(Action("Change", focus=SUSCEPTIBLE))
+            actions = [Action("Change", focus=SUSCEPTIBLE)]
         tone = "warning" if situation.outruns_support else "info"
         yield Message(left_to_infect(situation), tone, actions)
         if self.left_out:
@@ -184,6 +181,10 @@ class Setup:
         situation, hidden = self.situation, [name for name in LOADS if name not in self.drawn]
         if said := evidence(list(self.plans.values())):
             yield Message(" ".join(said))
+        if (left := situation.left).source is not Source.UNKNOWN:
+            factors = (("Half", 0.5), ("Twice", 2))
+            tries = [Action(label, {SUSCEPTIBLE: _times(by, *left.points[1:])}) for label, by in factors]
+            yield Message("How much does the number left to infect matter?", actions=tries)
         sentences, actions = [], []
         if not situation.known_units:
             if units := [unit for unit in UNITS if unit in self.trusted]:
