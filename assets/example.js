@@ -2,7 +2,7 @@
 (() => {
   const rtscope = (window.rtscope ??= {});
   const OWN_DATA_KEY = "rtscope-own-data";
-  // See `pages/machinery/example.py`.
+  // See `pages/machinery/first_contact.py`.
   const meta = (name) => document.querySelector(`meta[name="rtscope-${name}"]`).content;
   const parsed = (query) => Object.fromEntries(new URLSearchParams(query));
 

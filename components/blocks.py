@@ -115,7 +115,7 @@ class Tiles:
 @dataclass(frozen=True)
 class Message:
     text: str
-    #: `info`, `warning`, `error`, or `welcome` for the line above the example.
+    #: `info`, `warning`, `error`, or `quiet` for the line above the answer.
     tone: str = "info"
     actions: Sequence[Action] = ()
     #: The parameter beside whose control the text is repeated.

@@ -7,7 +7,7 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from components.blocks import Action, Answer, Block, Chart, Message
-from components.controls import Form, section
+from components.controls import Form, main_control, rare, section
 from components.figures.nowcasts import (
     arrival_figure,
     delay_history_figure,
@@ -24,7 +24,7 @@ from engine.observation.late.settings import NowcastOptions
 from engine.observation.late.summary import SHARES, DelaySummary
 from engine.results.verdict import day_name
 from engine.study.nowcasts import Nowcast, has_late_reports, nowcast, nowcast_record
-from pages.machinery.example import lacking
+from pages.machinery.first_contact import lacking
 from pages.machinery.page import Page
 from pages.machinery.shared_controls import late_controls
 from pages.machinery.visit import PageVisit
@@ -36,13 +36,13 @@ _NEED = (
 #: The delay is compared with that of this many days earlier.
 _EARLIER = 28 * DAY
 _FEWEST_REPLAYS = 5
+_PERIODS = {1: "days", 7: "weeks"}
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
-    return [
-        section("Late reports", *late_controls(visit, form)),
-        section("Show", *form.options("nowcast.", NowcastOptions)),
-    ]
+    first, *others = late_controls(visit, form)
+    window = form.options("nowcast.", NowcastOptions)
+    return [section("", main_control(first)), rare(section("", *others, *window))]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
@@ -54,7 +54,9 @@ def results(visit: PageVisit) -> Iterator[Block]:
     raw, result = study.raw(), nowcast(study, window)
     period, label = int(np.median(raw.periods)), SIGNALS[raw.signal].label
     yield _answer(visit, raw, period)
-    title = f"{label}, summed over {window} periods" if window > 1 else label
+    title = f"{label} a week" if period == 7 else label
+    if window > 1:
+        title = f"{label}, summed over {window} {_PERIODS.get(period, 'periods')}"
     yield Chart(
         "nowcast",
         "Reported, and still to come",
@@ -82,7 +84,7 @@ def _answer(visit: PageVisit, raw: Incidence, period: int) -> Answer:
     span = "week" if period <= 7 else "period"
     detail = (
         f"The {span} to {day_name(week.ends[-1], raw.dated)} has {week.reported[-1]:,.0f} so far, and should "
-        f"end at {count_range(*week.final[[MEDIAN, 0, -1], -1])}. Brackets hold the 95% prediction interval."
+        f"end at {count_range(*week.final[[MEDIAN, 0, -1], -1])}."
     )
     warnings = []
     if week.suspect and week.if_caught_up is not None:
@@ -170,7 +172,7 @@ def _notes(result: Nowcast, raw: Incidence) -> list[str]:
 PAGE = Page(
     "nowcast",
     "Nowcast",
-    "How many of the recent cases are still to be reported?",
+    "How many cases are still to be reported?",
     controls,
     results,
     ("late.*", "nowcast.*", "as_of"),

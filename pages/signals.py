@@ -8,7 +8,7 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from components.blocks import Action, Answer, Block, Chart, Message, Table
-from components.controls import Form, hint, section
+from components.controls import Form, hint, main_control, rare, section
 from components.figures.signals import SIGNAL_COLOURS, per_case_figure, signals_figure
 from components.wording import how_sure, quoted_time, stacked
 from engine.core.errors import InputError
@@ -31,7 +31,7 @@ from engine.study.signals import (
     on_signal,
 )
 from engine.study.study import Study
-from pages.machinery.example import lacking
+from pages.machinery.first_contact import lacking
 from pages.machinery.marks import settling_actions
 from pages.machinery.page import Page
 from pages.machinery.spans import Span
@@ -76,11 +76,13 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
         for name in names
     ]
     return [
-        section("Show", form.option("", View, "log")),
-        section(
-            "Days from onset",
-            hint("A family, its mean and its sd. They date each R, and play no part in which signal leads."),
-            *delays,
+        section("", main_control(form.option("", View, "log"))),
+        rare(
+            section(
+                "Days from onset",
+                hint("A family, its mean and its sd. They date each R, and play no part in which leads."),
+                *delays,
+            )
         ),
     ]
 
@@ -111,9 +113,9 @@ def results(visit: PageVisit) -> Iterator[Block]:
     tests = study.scoped(of="tests").raw(study.region) if study.has("tests") else None
     yield Chart(
         "signals",
-        "R from each signal, and the signals",
+        "R by signal",
         signals_figure(estimates, tests, span.since, visit.options(View).log, visit.dated),
-        "The lower curves are smoothed, and stand on their own dates.",
+        "The lower curves are smoothed, on their own dates.",
         lambda: pd.concat(
             estimate_table(each, studies[name].raw()).rename(columns={"cases": "value"}).assign(signal=name)
             for name, each in estimates.items()
@@ -144,8 +146,7 @@ def _answer(
     """The freshest good evidence, and then whether the others bore it out as far as they reach."""
     name, found = freshest(estimates), agreement(estimates)
     words = describe(estimates[name], visit.study.interval, visit.dated, today=visit.today, signal=name)
-    sentences = ["That is the freshest good evidence."] if len(estimates) > 1 else []
-    sentences.append(how_sure(estimates[name], visit.today))
+    sentences = [how_sure(estimates[name], visit.today)]
     remedies: dict[str, list[Action]] = {}
     if found is None:
         sentences.append("Too few have enough recent data to be compared.")
@@ -156,8 +157,8 @@ def _answer(
     else:
         r = [each[0] for each in found.values.values()]
         sentences.append(
-            f"The {len(r)} signals agree on {day_name(found.day, visit.dated)}, the last day that all have "
-            f"seen: R was {min(r):.2f} to {max(r):.2f} then."
+            f"The {len(r)} signals agree: on {day_name(found.day, visit.dated)}, the last day that all have "
+            f"seen, R was {min(r):.2f} to {max(r):.2f}."
         )
     remedies |= _doubts(visit, studies[name], estimates[name])
     return Answer(
@@ -165,7 +166,7 @@ def _answer(
         verdict=words.trend,
         direction=words.direction,
         detail=" ".join([*sentences, _who_leads(leads)]),
-        basis=visit.basis(f"Interval: {visit.study.interval.name}", "R is dated by infection"),
+        basis=visit.basis(f"Interval: {visit.study.interval.name}"),
         warnings=list(remedies),
         remedies=remedies,
     )
@@ -183,7 +184,7 @@ def _noun(signal: str) -> str:
 
 def _who_leads(leads: dict[str, int]) -> str:
     if len(leads) < 2:
-        return "Their curves have turned too little, or too differently, to tell which leads."
+        return "It is unclear which turns first."
     first, second, *_ = sorted(leads, key=lambda name: -leads[name])
     if (ahead := leads[first] - leads[second]) < SAME_TIME:
         return f"{SIGNALS[first].label} and {_noun(second)} turn first, at about the same time."
@@ -227,9 +228,18 @@ def _table(
         "Each signal's own answer",
         header,
         rows,
-        "" if visit.study.preparation.delays.is_wanted else _WHY_ANOTHER_DATE,
+        _caption(visit.study),
         colours=[SIGNAL_COLOURS[each] for each in estimates],
     )
+
+
+def _caption(study: Study) -> str:
+    sentences = ["The answer quotes the signal that has seen the latest infections on enough data."]
+    if not study.preparation.delays.is_wanted:
+        sentences.append(_WHY_ANOTHER_DATE)
+    if absent := [_noun(name) for name in study.dataset.signal_names if not study.has(name)]:
+        sentences.append(f"Only for other regions, or for single ones: {', '.join(absent)}.")
+    return " ".join(sentences)
 
 
 def _per_case(visit: PageVisit, studies: dict[str, Study], span: Span) -> Iterator[Block]:
@@ -252,7 +262,7 @@ def _per_case(visit: PageVisit, studies: dict[str, Study], span: Span) -> Iterat
 PAGE = Page(
     "signals",
     "Signals",
-    "Do cases, tests, hospitals, deaths and wastewater tell the same story?",
+    "Do cases, hospitals and other signals agree?",
     controls,
     results,
     ("signals.*", "log", "span"),

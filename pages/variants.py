@@ -7,7 +7,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from components.blocks import Answer, Block, Chart, Provenance, Table
-from components.controls import Form, section
+from components.controls import Form, main_control, rare, section
 from components.figures.variants import variant_colour, variant_forecasts, variants_figure
 from components.wording import count
 from engine.core.errors import InputError
@@ -18,7 +18,7 @@ from engine.study.variants import variants
 from engine.variants.advantage import DAYS_AHEAD
 from engine.variants.counts import VariantCounts
 from engine.variants.report import VariantReport
-from pages.machinery.example import lacking
+from pages.machinery.first_contact import lacking
 from pages.machinery.page import Page
 from pages.machinery.shared_controls import filter_fold
 from pages.machinery.visit import PageVisit
@@ -41,20 +41,15 @@ def _counts(visit: PageVisit) -> VariantCounts:
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
     if not (names := visit.attempt(lambda: _counts(visit).names)):
         return []
-    return [
-        section(
-            "Compare",
-            form.select(
-                "variants.reference",
-                "Reference variant",
-                {name: name for name in names},
-                "Advantages are multiples of its R.",
-                placeholder="The commonest at the start",
-                clearable=True,
-            ),
-        ),
-        filter_fold(visit, form),
-    ]
+    reference = form.select(
+        "variants.reference",
+        "Compare with",
+        {name: name for name in names},
+        "Advantages are multiples of this variant's R.",
+        placeholder="The commonest at the start",
+        clearable=True,
+    )
+    return [section("", main_control(reference)), rare(filter_fold(visit, form))]
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
@@ -78,10 +73,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
         visit.today,
     )
     yield from visit.interval_caution()
-    caption = (
-        "Bands are 95% intervals, and dots are the reports. Past the last report, shares continue at the "
-        "fitted advantage."
-    )
+    caption = "Bands are 95% intervals, and dots are reports. Later shares continue at the fitted advantage."
     yield Chart(
         "variants",
         "R and share by variant" if report.overall else "Share by variant",
@@ -96,7 +88,11 @@ def results(visit: PageVisit) -> Iterator[Block]:
             f"variants gives about {aware} cases, and ignoring them {unaware}. Bands hold 95% of paths."
         )
         yield Chart(
-            "variant-forecast", "What ignoring variants would miss", variant_forecasts(report, dated), caption
+            "variant-forecast",
+            "What ignoring variants would miss",
+            variant_forecasts(report, dated),
+            caption,
+            lambda: variant_forecasts(report, dated, by_day=True).table(),
         )
     notes = [
         visit.file.credit,

@@ -18,7 +18,7 @@ def nowcast_figure(nowcast: Nowcast, title: str, period: int, dated: bool) -> Fi
     shown = slice(-max(_FEWEST_DAYS // period, _FEWEST_PERIODS, min(open_ + 7, 70)), None)
     ends, reported, final = nowcast.ends[shown], nowcast.reported[shown], nowcast.final[:, shown]
     top = max(reported.max(), min(final[-1].max(), 1.8 * final[MEDIAN].max()), 1)
-    figure = Figure(Panel(title, range=(0, 1.05 * top)), height=330, dated=dated)
+    figure = Figure(Panel(title, range=(0, 1.05 * top)), height=440, dated=dated)
     lengths = np.full(len(ends), period)
     figure.bars(ends, reported, "Reported so far", GREY, lengths=lengths)
     coming = (final[MEDIAN] - reported).clip(0)

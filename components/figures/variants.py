@@ -6,7 +6,10 @@ from components.figures.estimates import draw_r, r_panel
 from components.figures.figure import Figure, Panel
 from components.figures.forecasts import draw_fan, fan_range
 from components.figures.palette import BLACK, BLUE, GREY, VIOLET, series_colour
+from engine.core.arrays import DAY
 from engine.variants.report import VariantReport
+
+_DAYS_SHOWN = 69
 
 
 def variant_colour(report: VariantReport, variant: int) -> str:
@@ -21,15 +24,15 @@ def variants_figure(report: VariantReport, dated: bool) -> Figure:
         figure, panel = Figure(shares, height=380, dated=dated), 0
     else:
         shown = (overall.dates >= fit.dates[0]) & (overall.dates <= overall.dates[overall.latest])
-        figure, panel = (
-            Figure(r_panel([overall], report.r[0, shown], share=1), shares, height=385, dated=dated),
-            1,
-        )
+        # Before a variant is seen, its R is a number about nothing.
+        first_seen = counts.ends[np.argmax(counts.typed > 0, axis=0)]
+        drawn = shown[:, None] & (overall.dates[:, None] >= first_seen)
+        figure = Figure(r_panel([overall], report.r[0][drawn], share=1), shares, height=430, dated=dated)
+        panel = 1
         figure.level(1)
         draw_r(figure, overall.since(fit.dates[0]), "All together", BLACK, band=False)
         for variant, name in enumerate(fit.names):
-            # Before a variant is seen, its R is a number about nothing.
-            seen = shown & (overall.dates >= counts.ends[np.argmax(counts.typed[:, variant] > 0)])
+            seen = drawn[:, variant]
             r, lower, upper = report.r[:, seen, variant]
             figure.band(overall.dates[seen], lower, upper, name, variant_colour(report, variant))
             figure.line(
@@ -59,12 +62,18 @@ def variants_figure(report: VariantReport, dated: bool) -> Figure:
     return figure
 
 
-def variant_forecasts(report: VariantReport, dated: bool) -> Figure:
+def variant_forecasts(report: VariantReport, dated: bool, by_day: bool = False) -> Figure:
+    """The `report`'s two forecasts. Weekly counts are drawn by the week, unless `by_day`."""
     total, aware, unaware = report.counts.total, report.by_variant, report.ignoring
     assert total and aware and unaware
-    recent = total.per_day()[-70:]
-    figure = Figure(Panel("Cases a day", range=fan_range(recent, [aware.daily, unaware.daily])), dated=dated)
-    figure.bars(total.dates[-70:], recent, "Reported")
+    by = "week" if total.periods[-1] == 7 and not by_day else "day"
+    recent = total.since(total.last_day - _DAYS_SHOWN * DAY)
+    past, lengths = (recent.ends, recent.cases), recent.periods
+    if by == "day":
+        past, lengths = (recent.dates, recent.per_day()), np.ones(recent.days, int)
+    span = fan_range(past[1], [each.cases(by)[1] for each in (aware, unaware)])
+    figure = Figure(Panel(f"Cases a {by}", range=span), dated=dated)
+    figure.bars(*past, "Reported", lengths=lengths)
     for each, colour in ((aware, VIOLET), (unaware, GREY)):
-        draw_fan(figure, each.dates, each.daily, each.label, colour, 0, nested=False)
+        draw_fan(figure, *each.cases(by), each.label, colour, 0, nested=False)
     return figure

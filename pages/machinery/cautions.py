@@ -1,5 +1,6 @@
 """Each caution stands once on a page, beside the answer, with the buttons that settle it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from components.blocks import Action, Answer, Block, Message, Provenance
@@ -21,7 +22,8 @@ def said_once(blocks: list[Block], visit: PageVisit, can_mark: bool) -> list[Blo
             remedies = {
                 each: block.remedies.get(each) or _remedies(visit, each, can_mark) for each in warnings
             }
-            block = replace(block, warnings=warnings, remedies=remedies)
+            remedies = {_without_advice(text, actions): actions for text, actions in remedies.items()}
+            block = replace(block, warnings=list(remedies), remedies=remedies)
         elif isinstance(block, Message) and not block.actions:
             if block.text in said:
                 continue
@@ -32,6 +34,11 @@ def said_once(blocks: list[Block], visit: PageVisit, can_mark: bool) -> list[Blo
             block = replace(block, notes=[each for each in block.notes if each not in said])
         result.append(block)
     return result
+
+
+def _without_advice(warning: str, actions: Sequence[Action]) -> str:
+    """A button need not be preceded by its own words."""
+    return warning.removesuffix(f" {actions[0].label}.") if actions else warning
 
 
 def _remedies(visit: PageVisit, warning: str, can_mark: bool) -> list[Action]:

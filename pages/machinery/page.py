@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.blocks import Block, Chart
 from components.controls import Form
-from pages.machinery.example import welcome
+from pages.machinery.first_contact import first_line
 from pages.machinery.marks import marked_chart
 from pages.machinery.visit import PageVisit
 
@@ -34,7 +34,7 @@ class Page:
     def blocks(self, visit: PageVisit) -> Iterator[Block]:
         """Its results for the `visit`, with the marks on its charts."""
         if not self.own_data:
-            yield from welcome(visit)
+            yield from first_line(visit, self.route)
         for block in self.results(visit):
             if isinstance(block, Chart) and not self.own_data:
                 block = marked_chart(block, visit, self.is_regional)

@@ -15,7 +15,7 @@ from engine.reading.common.limits import MAX_BYTES
 from pages.help import manual
 from pages.machinery import callbacks
 from pages.machinery.downloads import downloads
-from pages.machinery.example import META_TAGS
+from pages.machinery.first_contact import META_TAGS
 from pages.machinery.receiving import receiving
 from pages.machinery.registry import PAGES
 from pages.machinery.sender import keep_key_in_browser

@@ -177,9 +177,9 @@ class PageVisit(Inputs):
                 for name, label in (("covid", "COVID-19"), ("flu", "Influenza"))
             ]
             yield Message(
-                "Which disease is this? Until you say, COVID-19's serial interval is used.",
+                "No disease is chosen, so COVID-19's serial interval is assumed.",
                 "warning",
-                [*common, Action("Another, or my own interval", focus="disease")],
+                [*common, Action("Other, or own interval", focus="disease")],
             )
 
     def command(self, name: str, *extra: str, **changes: str | None) -> str:

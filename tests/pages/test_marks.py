@@ -52,12 +52,6 @@ def test_a_chart_has_only_its_own_regions_and_signals_marks(backend):
     ]
 
 
-def test_a_page_that_shows_a_sample_has_none_of_the_chosen_datas_marks(backend):
-    blocks = blocks_of(backend, "signals", "data=flu-2009&mark=event:2009-05-01..2025-01-01")
-    assert not listed(blocks) and "Event" not in keyed(blocks)
-    assert not any(each.markable for each in blocks if isinstance(each, Chart))
-
-
 def test_marks_that_cannot_be_used_are_listed_so_that_they_can_be_undone(backend):
     blocks = blocks_of(backend, "", "data=flu-1918&mark=ignore:500")
     assert listed(blocks) == ["Ignored, day 500. No effect. The data run from day 1 to day 92."]

@@ -1,6 +1,5 @@
 """The Nowcast and Signals pages, and what every page shares of cautions, spans and the bar."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +48,11 @@ def test_the_chart_shows_the_remainder_infections_and_holidays(backend):
 
 
 def test_the_nowcast_page_has_its_record(backend):
-    charts = {each.name: each for each in blocks_of(backend, "nowcast", "") if isinstance(each, Chart)}
+    charts = {
+        each.name: each
+        for each in blocks_of(backend, "nowcast", "data=simulated-late")
+        if isinstance(each, Chart)
+    }
     assert list(charts) == ["nowcast", "delay", "delay-history", "triangle", "nowcast-record"]
     record = charts["nowcast-record"].table().query("settled")
     assert (record["median"] - record.now).abs().mean() < (record.reported - record.now).abs().mean() / 3
@@ -125,16 +128,6 @@ def test_old_real_data_do_not_read_as_current(backend):
     query = uploaded(backend, outbreak(1.3, 60)) + "&si=french"
     assert first(blocks_of(backend, "", query), Answer).verdict == "Was growing"
     assert first(blocks_of(backend, "", query + "&until=2024-02-20"), Answer).verdict == "Growing"
-
-
-@pytest.mark.parametrize("route", ["nowcast", "signals", "regions", "scenarios", "variants"])
-def test_the_bar_names_the_sample_that_a_page_falls_back_on(backend, route):
-    visit = visit_of(backend, "data=flu-1918")
-    select = json.loads(to_json(bar(visit, Form(visit.parameters), PAGES[route])[0]))["props"]["children"][0][
-        "props"
-    ]
-    labels = {item["value"]: item["label"] for group in select["data"] for item in group["items"]}
-    assert labels[select["value"]].startswith("Sample: Simulated")
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,18 @@ import shlex
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from components.blocks import Answer, Message, Provenance, Table, Tiles, numbers_of
+from engine.regions.total import ALL_REGIONS
 from engine.samples import SAMPLES
 from pages.briefing import briefing
 from pages.machinery.callbacks import page_blocks
+from pages.machinery.first_contact import EXAMPLE_PARAMETERS
 from pages.machinery.registry import PAGES
 from pages.machinery.visit import PageVisit
 from rtscope.cli.main import main
@@ -34,6 +37,8 @@ EVERYTHING = "data=simulated-everything"
 #: What a user would ordinarily change. Each sample is also swept with its defaults.
 STATES = [
     *(f"data={name}" for name in SAMPLES),
+    urlencode(EXAMPLE_PARAMETERS),
+    "data=simulated-regions&total=on&pool=on&until=2024-04-15",
     f"{EVERYTHING}&disease=covid&region=Lakes&hospital.icu_beds=60",
     f"{EVERYTHING}&of=admissions&as_of=2024-06-01",
     "data=simulated-regions&region=Coast&until=2024-04-15&filter.average=3&filter.weekdays=on",
@@ -86,7 +91,9 @@ def cells(table):
 
 
 def told_at(backend, query):
-    visit = PageVisit.to(backend, parameters_of(f"{query}&scenario.paths=200"), waits=True)
+    visit = PageVisit.to(
+        backend, parameters_of(f"{query}&scenario.paths=200&briefing.covers=region"), waits=True
+    )
     words, tables, downloads = {}, {}, {}
     for route in (
         "",
@@ -145,7 +152,9 @@ def about_r(told) -> Iterator[str]:
     found = {page: banded(text) for page, text in quoted.items()}
     command = told.downloads["rt/command"].query("support != 'incomplete'").iloc[-1]
     found["the command"] = [command.r, command.lower, command.upper]
-    if "regions" in told.downloads:
+    if told.region == ALL_REGIONS:
+        found["regions"] = banded(told.words["regions"].partition(f"{ALL_REGIONS}:")[2])
+    elif "regions" in told.downloads:
         own = told.downloads["regions"].set_index("region").loc[told.region]
         found["regions"] = [own.r, own.lower, own.upper]
     for name, numbers, day, *_ in told.tables.get("signals/by-signal", [[]])[1:]:
@@ -226,7 +235,9 @@ def about_the_last_week(told) -> Iterator[str]:
     }
     matches = {page: re.search(pattern, told.words.get(page, "")) for page, pattern in patterns.items()}
     found = {page: value(match[1]) for page, match in matches.items() if match}
-    if "forecast" in found and "regions" in told.downloads:
+    if told.region == ALL_REGIONS:
+        found["regions"] = value(re.search(rf"last week: ({NUMBER})", told.words["regions"])[1])
+    elif "forecast" in found and "regions" in told.downloads:
         found["regions"] = told.downloads["regions"].set_index("region").recent[told.region]
     if "nowcast" in found and "briefing" not in found:
         yield f"briefing does not give the week to {week}"
@@ -282,7 +293,7 @@ def test_the_briefings_total_is_that_of_the_regions_page(backend, mark):
     data = backend.catalogue.uploads.add(StoredFile.of("three.csv", counts))
     visit = PageVisit.to(backend, {"data": data, "mark": mark, "page": "regions"}, waits=True)
     (said,) = (each for each in page_blocks(PAGES["regions"], visit) if isinstance(each, Answer))
-    assert banded(briefing(visit).front.answer.headline) == banded(said.detail.partition("together")[2])
+    assert banded(briefing(visit).front.answer.headline) == banded(said.detail.partition(ALL_REGIONS)[2])
 
 
 @pytest.mark.parametrize(

@@ -19,9 +19,10 @@ from pages.machinery.visit import PageVisit
 from services.uploads.stored_file import StoredFile
 from tests.support import counts_csv, outbreak
 
+EXAMPLE = "data=example&total=on"
 BAR = ("data", "region", "from", "until", "disease")
 STATES = [
-    *((route, "") for route in PAGES),
+    *((route, EXAMPLE if route in ("regions", "signals", "variants", "nowcast") else "") for route in PAGES),
     (
         "",
         "compare=cori,variational,wallinga-teunis,ratio,autoregressive,hierarchical&offset=5&then=2000-02-15&ahead=published-target&log=on",
@@ -49,7 +50,10 @@ STATES = [
         "scenario.population=600000&plan3=target&plan1.1.end=2000-05-01&plan1.2.kind=alternate&plan1.2.start=2000-06-01&scale=log",
     ),
     ("scenarios", "data=simulated-regions&scenario.r_from=region:Lakes&plan1=off&plan2=off"),
-    ("regions", "view=hierarchy&hierarchical.model=spatial&hierarchical.reference=Coast"),
+    (
+        "regions",
+        "data=simulated-regions&view=hierarchy&hierarchical.model=spatial&hierarchical.reference=Coast",
+    ),
     ("lab", "lab.world=sir"),
     ("lab", "sim.shape=custom&reports.weekly=on&sim.steps=4&lab.methods=bayes,variational,wallinga-teunis"),
     ("lab", "tab=r0&mc.replicates=500"),
@@ -141,15 +145,6 @@ def test_an_error_points_at_a_control_on_the_page(backend, route, query, setting
     assert setting in bindings
 
 
-def test_a_fallback_sample_is_announced(backend):
-    for route in ("scenarios", "regions", "variants"):
-        assert any(
-            "shows the sample “Simulated" in getattr(each, "text", "")
-            for each in open_page(backend, route, "")[1]
-        )
-
-
-@pytest.mark.parametrize("route", ["", "filtering"])
 def test_smoothing_warns_with_the_methods_that_it_reaches(backend, route):
     for method, warned in (("cori", True), ("bayes", False)):
         blocks = open_page(backend, route, f"filter.gaussian=2&method={method}")[1]
@@ -206,7 +201,7 @@ def test_beds_that_are_full_from_the_start_are_no_forecast_of_overflow(backend):
 
 @pytest.mark.parametrize("route", PAGES)
 def test_simulated_data_are_labelled_on_every_page(backend, route):
-    blocks = open_page(backend, route, "data=simulated-regions")[1]
+    blocks = open_page(backend, route, EXAMPLE)[1]
     assert "Simulated" in next(each for each in blocks if isinstance(each, Answer)).basis
 
 

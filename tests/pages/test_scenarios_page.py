@@ -6,7 +6,9 @@ import pytest
 
 import rtscope
 from components.blocks import Answer, Chart, Message, Table, numbers_of
+from components.figures.scenarios import Course, plans_figure
 from engine.core.work import AT_ONCE
+from pages.machinery.first_contact import EXAMPLE_PARAMETERS
 from pages.machinery.registry import PAGES
 from pages.machinery.visit import PageVisit
 from pages.scenarios import briefed, results
@@ -81,9 +83,19 @@ def test_it_opens_on_one_plan_in_one_linear_chart_where_only_that_plan_has_a_ban
     assert [each["name"] for each in figure.traces if each.get("fill")] == ["Cut contacts"] * 2
     layout = figure.to_json()["layout"]
     assert "type" not in layout["yaxis"]
-    labels = [each["text"] for each in layout["annotations"]]
-    assert labels == ["No change", "Cut contacts", "Capacity, 900"]
+    assert [each["name"] for each in figure.labels(700)] == ["No change", "Cut contacts"]
+    assert [each["label"]["text"] for each in layout["shapes"]] == ["Capacity, 900"]
     assert [each.label for each in page.chart.actions] == ["Cases", "Ward", "Intensive care", "Deaths"]
+
+
+@pytest.mark.parametrize(("upper", "said"), [(200, []), (5000, ["↑ 95% band reaches 5,000"])])
+def test_a_band_fits_the_chart_or_says_how_far_it_goes(upper, said):
+    quantiles = np.outer([10, 50, 80, 100, 120, 150, upper], np.linspace(0.1, 1, 20))
+    days = np.arange(np.datetime64("2024-01-01"), np.datetime64("2024-01-21"))
+    courses = [Course("Plan", "#000000", quantiles, has_band=True)]
+    layout = plans_figure(days, courses, past=None, capacity=0, scale="all", dated=True).to_json()["layout"]
+    assert [each["text"] for each in layout["annotations"]] == said
+    assert (layout["yaxis"]["range"][1] >= upper) == (not said)
 
 
 def test_the_headline_follows_the_slider_and_the_chosen_plan():
@@ -123,7 +135,7 @@ def test_a_plan_that_rarely_overflows_gets_no_day():
 def test_it_starts_from_the_r_that_the_first_page_quotes(frame, parameters):
     page = Page(frame, **parameters)
     quoted = next(each for each in PAGES[""].results(page.visit) if isinstance(each, Answer))
-    r, day = re.search(r"R = (.*\)), last known (.*? \d{4})", page.answer.detail).groups()
+    r, day = re.search(r"R = (.*\)) (.*? \d{4})", page.answer.detail).groups()
     assert f"{r} {day}" in quoted.headline
     assert r in briefed(page.visit).assumptions
 
@@ -183,7 +195,7 @@ def test_the_number_left_to_infect_can_be_changed_beside_the_headline():
 
 def test_with_nothing_known_it_asks_and_shows_the_first_weeks():
     page = Page(WAVE, plan2="vaccinate", **NOTHING_GIVEN)
-    assert "no further than the 3 weeks" in page.messages[0].text
+    assert "stops at 3 weeks" in page.messages[0].text
     assert page.action("Say how many").focus == "scenario.susceptible"
     assert "doses need the population" in page.messages[1].text
     assert len(page.table.rows) == 2
@@ -265,11 +277,9 @@ def test_a_marked_event_becomes_a_plan_with_the_fall_that_followed_it():
 
 
 def test_the_opening_screen_answers_about_overflow_and_asks_for_no_beds(backend):
-    blocks = list(results(PageVisit.to(backend, {"scenario.paths": "100"}, waits=True)))
-    notice, left = (each for each in blocks if isinstance(each, Message))
-    assert "left to infect" in left.text
-    assert notice.text.startswith("“Influenza")
-    assert "your data" not in notice.text
+    blocks = list(results(PageVisit.to(backend, {**EXAMPLE_PARAMETERS, "scenario.paths": "100"}, waits=True)))
+    said = [each.text for each in blocks if isinstance(each, Message)]
+    assert "left to infect" in said[0] and not any("enter your" in each for each in said)
     assert (
         "lowers the chance of running out"
         in next(each for each in blocks if isinstance(each, Answer)).headline

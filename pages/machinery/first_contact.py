@@ -1,10 +1,11 @@
-"""The example that the bare address opens, and what a page says when the data lack what it needs."""
+"""What a newcomer meets: the example, a line on the data, and what a page needs that the data lack."""
 
 from collections.abc import Iterator
 from urllib.parse import urlencode
 
 from components.blocks import Action, Answer, Block, Message
-from engine.samples import DEFAULT_SAMPLE, EXAMPLE
+from engine.samples import DEFAULT_SAMPLE, EXAMPLE, SAMPLES
+from pages.machinery.presenting import is_presented
 from pages.machinery.visit import PageVisit
 
 #: What the bare address stands for. The beds are invented, so that Scenarios has hospitals to fill.
@@ -22,12 +23,18 @@ META_TAGS = [
 ]
 
 
-def welcome(visit: PageVisit) -> Iterator[Block]:
-    """The line above the answer, if the `visit` is to the example."""
-    if visit.parameters.get("data") == EXAMPLE:
+def first_line(visit: PageVisit, route: str) -> Iterator[Block]:
+    """What stands above the answer at this `route`: that the `visit`'s data are the example, or how they
+    were read.
+    """
+    data = visit.parameters.get("data") or DEFAULT_SAMPLE
+    if data not in SAMPLES and not route and not is_presented(visit):
+        if summary := visit.attempt(lambda: visit.reading.account.summary):
+            yield Message(summary, "quiet", [Action("Check", page="data")])
+    elif data == EXAMPLE:
         yield Message(
-            "A simulated example. R is how many people each case infects.",
-            "welcome",
+            "Simulated example. R is how many people each case infects.",
+            "quiet",
             [Action("Try your own file", upload="counts"), Action("Back to my data", back=True)],
         )
 
