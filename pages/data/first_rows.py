@@ -8,12 +8,14 @@ from dash.development.base_component import Component
 from components.blocks import Action, Widget
 from components.controls import data
 from engine.reading.common.options import SHAPES
-from pages.data.roles import COUNT, COUNTS_IN, ROLES, ColumnMenus, Menu, as_change
+from pages.data.roles import COUNT, ROLES, ColumnMenus, Menu, as_change
 
 #: Any other column is chosen under "More settings".
 _MOST_COLUMNS = 40
 #: Of the columns that all have one role, as dates across a header do.
-_MOST_ALIKE = 6
+_MOST_ALIKE = 4
+#: The layouts whose columns of counts are one run, with no role to choose for any of them.
+_RUNS = ("across", "delays")
 
 
 def first_rows(menus: ColumnMenus) -> Widget:
@@ -52,7 +54,7 @@ def first_rows(menus: ColumnMenus) -> Widget:
 
 def _shown(menus: ColumnMenus) -> list[str]:
     names = list(menus.preview.cells)
-    if menus.shape in ("across", "delays"):
+    if menus.shape in _RUNS:
         surplus = set([name for name in names if menus.role(name) == COUNT][_MOST_ALIKE:])
         names = [name for name in names if name not in surplus]
     if len(names) > _MOST_COLUMNS:
@@ -62,8 +64,8 @@ def _shown(menus: ColumnMenus) -> list[str]:
 
 
 def _role(menus: ColumnMenus, name: str) -> Component:
-    if menus.shape == "across" and menus.role(name) == COUNT:
-        return html.Span(COUNTS_IN["across"], className="fixed-role")
+    if menus.shape in _RUNS and menus.role(name) == COUNT:
+        return html.Span(menus.label(name), className="fixed-role")
     return _select(f"Role of {name}", menus.menu(name))
 
 
