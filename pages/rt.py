@@ -17,11 +17,10 @@ from components.figures.estimates import draw_r, r_and_cases
 from components.figures.figure import Figure
 from components.figures.forecasts import draw_fan
 from components.figures.palette import BLACK, VIOLET, method_colour
-from components.wording import how_sure, quoted_time
+from components.wording import how_sure, measured, quoted_time
 from engine.core.errors import InputError
 from engine.core.estimate import Band, Estimate, Quantity
 from engine.core.options import Options, setting
-from engine.core.signals import SIGNALS
 from engine.estimators.machinery.registry import METHODS
 from engine.estimators.variational import best_shift
 from engine.forecasting.forecast import ForecastOptions
@@ -140,7 +139,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     yield from pool_offer(visit, "" if is_firm(main) else "This region's own data leave its trend in doubt.")
     yield Chart(
         "rt",
-        f"R and {SIGNALS[raw.signal].label.lower()}",
+        f"R and {measured(raw)}",
         figure,
         " ".join(extra_notes),
         lambda: pd.concat(estimate_table(study.estimate(each.method), raw) for each in estimates),
@@ -160,8 +159,6 @@ def _answer(visit: PageVisit, estimate: Estimate) -> Answer:
     # The chart's key names the usual band.
     if estimate.band is not Band.CREDIBLE and NOT_COUNTS not in estimate.warnings:
         sentences.append(f"The band is the {estimate.band}.")
-    if counts.observation.pending is not None:
-        sentences.append("Late reports are allowed for.")
     if estimate.infections is not None:
         sentences.append("R is dated by infection.")
     if study.disease and study.disease.meaning_of_r:

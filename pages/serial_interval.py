@@ -157,23 +157,21 @@ def results(visit: PageVisit) -> Iterator[Block]:
         if latest
         else ""
     )
-    source = BUILTINS[name].source if name in BUILTINS else interval.name
+    sources = [f"The interval's source: {BUILTINS[name].source}."] if name in BUILTINS else []
     yield Answer(
         f"In whole days, the serial interval has mean {interval.mean:.1f} and sd {interval.sd:.1f}.",
         detail=spread,
-        basis=visit.basis(source) if curves else source,
+        basis=visit.basis() if curves else interval.name,
     )
     yield Chart(
         "interval",
-        "The interval in use",
+        "In use",
         interval_figure(interval, file),
         table=lambda: interval_table(interval),
         half=bool(curves),
     )
     if curves:
-        yield Chart(
-            "sensitivity", "R under each interval", r_curves(curves, visit.dated, 270, bands=False), half=True
-        )
+        yield Chart("sensitivity", "R under each", r_curves(curves, visit.dated, bands=False), half=True)
     if file and file.pairs:
         yield _fits(file)
     if failure:
@@ -196,7 +194,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     )
     yield from visit.interval_caution()
     yield visit.provenance(
-        curves[0][2].notes,
+        [*sources, *curves[0][2].notes],
         command_line("interval", visit.interval_file.name if visit.interval_file else name, visit.parameters),
     )
 
@@ -216,10 +214,11 @@ def _curves(visit: PageVisit, interval: SerialInterval) -> list[tuple[str, str, 
     else:
         raise InputError("Choose the intervals to compare from the list.", "versus")
     span = Span.of(visit)
-    curves = [(f"In use: {interval.name}", method_colour(method), span.estimate(visit.study, method))]
+    curves = [("In use", method_colour(method), span.estimate(visit.study, method))]
     colours = [colour for colour in map(series_colour, range(_MOST_COMPARED + 1)) if colour != curves[0][1]]
     for other, colour in zip((each for each in others if each.name != interval.name), colours, strict=False):
-        curves.append((other.name, colour, span.estimate(replace(visit.study, interval=other), method)))
+        name = f"Mean {other.mean:.1f}" if versus == "nearby" else other.name
+        curves.append((name, colour, span.estimate(replace(visit.study, interval=other), method)))
     return curves
 
 

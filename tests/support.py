@@ -169,7 +169,7 @@ def first_screen(page):
                     if (inSight(range.getBoundingClientRect())) words.push(word[0]);
                 }
             }
-            const kinds = "a[href], button, input, textarea, select, summary, [role=slider], [role=button]";
+            const kinds = "a[href], button, input, textarea, select, summary, [role=slider], .term";
             const controls = [...document.querySelectorAll(kinds)]
                 .filter((each) => isShown(each) && inSight(each.getBoundingClientRect()));
             for (const box of controls.filter((each) => each.matches("input:not([type=checkbox])"))) {

@@ -57,10 +57,11 @@ def draw_r(
     full: bool = False,
     shift: int = 0,
     dash: str = "solid",
+    named: bool = True,
 ) -> None:
     """Days that rest on little data, or are incomplete, are dotted.
 
-    A `full` drawing names its band and adds the 50% one.
+    A `full` drawing names its band and adds the 50% one. One that is not `named` stays out of the key.
     """
     dates = estimate.dates - shift * DAY
     unsure = estimate.unsure
@@ -100,17 +101,24 @@ def draw_r(
             legend=True,
         )
     figure.line(
-        dates, on(~unsure, estimate.r), name, colour, dash=dash, band=(estimate.lower, estimate.upper)
+        dates,
+        on(~unsure, estimate.r),
+        name,
+        colour,
+        dash=dash,
+        legend=named,
+        band=(estimate.lower, estimate.upper),
     )
     if (unsure & estimate.known).any():
         figure.line(
             dates,
             on(joined, estimate.r),
-            _dotted_name(estimate) if full else name,
+            "Little data" if full else name,
             colour,
             dash="dot",
             width=1.6,
-            legend=full,
+            # Days that are only not known yet are shaded, and named there.
+            legend=full and bool((estimate.weak & estimate.known).any()),
             quiet=True,
         )
         figure.line(
@@ -151,10 +159,6 @@ def draw_remainder(figure: Figure, counts: Incidence, panel: int) -> None:
     )
 
 
-def _dotted_name(estimate: Estimate) -> str:
-    return "Little data" if (estimate.weak & estimate.known).any() else "Not known yet"
-
-
 def r_and_cases(
     incidence: Incidence,
     counts: Incidence,
@@ -187,7 +191,7 @@ def r_and_cases(
     figure.shade_days(counts.observation.holidays, "Holidays", OLIVE)
     draw_remainder(figure, counts, 1)
     if main.infections is not None:
-        figure.line(main.dates, main.infections, "Infections behind them", PINK, 1, dash="dash", width=1.8)
+        figure.line(main.dates, main.infections, "Infections", PINK, 1, dash="dash", width=1.8)
     fits = sum(each.fitted is not None for each in estimates)
     for each in estimates:
         colour = method_colour(each.method)
@@ -195,7 +199,8 @@ def r_and_cases(
             figure.line(each.dates, each.corrected, "Corrected", colour, 1, width=1.2, dash="dot")
         if each.fitted is not None:
             name = "Fitted" if fits == 1 else f"Fitted, {METHODS[each.method].label}"
-            figure.line(each.dates, each.fitted, name, colour, 1)
+            # With several, the colours of R say whose each is.
+            figure.line(each.dates, each.fitted, name, colour, 1, legend=fits == 1)
     if main.distrusted is not None:
         doubted = main.dates[main.distrusted]
         figure.points(

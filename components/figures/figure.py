@@ -320,6 +320,8 @@ class Figure:
                 for shape in self._shapes
                 if shape["yref"] == _axis(index)
             ]
+            if index == 0 and any("label" in shape for shape in self._shapes):
+                height -= _ROW_PIXELS
             places = place_labels(courses, names, width, height) if any(names) else []
             labels += [
                 self._label(trace, left + place.x / wide, low + place.y / tall)

@@ -95,7 +95,7 @@ def forecast_figure(
     )
     figure.level(1)
     figure.moment(raw.last_day, "Last report ")
-    draw_r(figure, recent, "Estimate", method_colour(estimate.method))
+    draw_r(figure, recent, "Estimate", method_colour(estimate.method), named=False)
     for age, (name, days, values) in enumerate(seasons):
         figure.line(days, values, name, faded(OLIVE, 0.85 - 0.25 * age), 1, width=1.3)
     if counts.observation.pending is not None:

@@ -10,7 +10,7 @@ from engine.reading.intervals import IntervalFile
 
 
 def interval_figure(interval: SerialInterval, file: IntervalFile | None) -> Figure:
-    figure = Figure(Panel("Probability", format=".3f"), height=270, x_title="Days from onset to onset")
+    figure = Figure(Panel("Probability", format=".3f"), height=300, x_title="Days from onset to onset")
     if file and file.pairs:
         days, counts = np.unique(np.round(file.pairs.intervals), return_counts=True)
         figure.bars(days, counts / counts.sum(), "Pairs", GREY)

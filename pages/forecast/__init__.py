@@ -9,9 +9,9 @@ import pandas as pd
 from components.blocks import Action, Block, Chart, Export, Message
 from components.figures.forecasts import ForecastView, autocorrelation_figure, forecast_figure
 from components.figures.palette import GREEN, ORANGE, PINK, VIOLET
+from components.wording import measured
 from engine.core.arrays import DAY
 from engine.core.errors import InputError
-from engine.core.signals import SIGNALS
 from engine.forecasting.forecast import POPULATION, ForecastOptions, clearly_growing
 from engine.forecasting.reporting import report_spacing
 from engine.forecasting.result import Forecast
@@ -57,7 +57,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     shown = ForecastView(by=by, log=view.log, since=since, threshold=asked.threshold)
     yield Chart(
         "forecast",
-        f"Forecast of R and {SIGNALS[raw.signal].label.lower()}",
+        f"R and {measured(raw)}",
         forecast_figure(
             raw, study.counts(), estimate, list(zip(forecasts, _COLOURS, strict=False)), unchanged, shown
         ),

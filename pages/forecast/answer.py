@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from components.blocks import Action, Answer, Block, Export, Message, Table, Tiles
-from components.wording import chance, count
+from components.wording import chance, count, measured
 from engine.core.incidence import Incidence
 from engine.core.signals import CASES, SIGNALS
 from engine.forecasting.chances import PEAK_WEEKS, Comparison
@@ -107,7 +107,7 @@ def weeks_table(forecasts: Sequence[Forecast], raw: Incidence, answers: Chances 
         )
     downloads = [Action("CSV of whole paths", download="csv/forecast/paths")] if main.has_band else []
     return Table(
-        "weeks", f"{SIGNALS[raw.signal].label} by week", header, rows, " ".join(caption), actions=downloads
+        "weeks", f"{measured(raw).capitalize()} by week", header, rows, " ".join(caption), actions=downloads
     )
 
 
@@ -127,7 +127,9 @@ def _week(forecast: Forecast, week: int, raw: Incidence) -> str:
 
 
 def _past_week(week: Comparison, raw: Incidence) -> str:
-    """With its date, since late reports can make it an earlier one than the data's last."""
+    """With its date, where late reports make it an earlier one than the data's last."""
+    if week.week_end == raw.last_day:
+        return _exactly(week.value, raw)
     return f"{_exactly(week.value, raw)} (the week to {day_name(week.week_end, raw.dated)})"
 
 

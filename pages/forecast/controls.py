@@ -100,7 +100,7 @@ def _signal_select(visit: PageVisit, form: Form) -> Component | None:
         return None
     return form.select(
         "of",
-        "Forecast of",
+        "Signal",
         {name: SIGNALS[name].label for name in dataset.signal_names if SIGNALS[name].follows_infections},
         "Admissions, beds and deaths follow from the forecast of cases.",
         visit.parameters.get("of") or dataset.signal,

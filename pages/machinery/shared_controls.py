@@ -104,7 +104,7 @@ def signal_select(visit: PageVisit, form: Form) -> Component | None:
     if dataset is None or len(names) < 2:
         return None
     labels = {name: SIGNALS[name].label for name in names}
-    return form.select("of", "Estimate from", labels, unchanged=dataset.signal, clears=_OF_THE_SIGNAL)
+    return form.select("of", "Signal", labels, unchanged=dataset.signal, clears=_OF_THE_SIGNAL)
 
 
 def late_controls(visit: PageVisit, form: Form) -> list[Component]:
