@@ -30,6 +30,7 @@ from tests.support import (
     counts_csv,
     environment,
     free_port,
+    in_sight,
     launch_chromium,
     redis_server,
     running,
@@ -99,7 +100,7 @@ def in_the_browser(home: Path) -> list[tuple[str, str]]:
             for method, label in (("bayes", "Delay from infection"), ("variational", "Regularisation")):
                 page.goto(f"{site.url}?data={data}&si=french&method={method}")
                 settle(page)
-                slider = page.get_by_role("slider", name=label)
+                slider = in_sight(page, page.get_by_role("slider", name=label))
                 rows.append(
                     (
                         f"From a slider to the redrawn chart, `{method}`, not cached",
@@ -109,8 +110,7 @@ def in_the_browser(home: Path) -> list[tuple[str, str]]:
                 rows.append(("The same, cached", f"{redraw_ms(page, slider, 'ArrowLeft'):.0f} ms"))
             page.goto(f"{site.url}?data={data}&si=french")
             settle(page)
-            switch = page.get_by_role("switch", name="Log scale for cases", include_hidden=True)
-            switch.evaluate("each => each.closest('details')?.setAttribute('open', '')")
+            switch = in_sight(page, page.get_by_role("switch", name="Log scale for cases"))
             rows.append(
                 (
                     "From the switch for a log scale to the redrawn chart",

@@ -149,6 +149,22 @@ def settle(page):
     )
 
 
+def in_sight(page, locator):
+    """Open the folds and menus that hide `locator`, by clicking as a user would."""
+    closed = page.locator("#controls .fold:not([open]) > summary")
+    while not locator.count() and closed.count():
+        in_sight(page, closed.first).click()
+        settle(page)
+    for part, toggle in ((".side", "pages"), ("#bar", "inputs"), ("#controls", "settings")):
+        button = page.locator(f'[data-toggle="{toggle}"][aria-expanded="false"]:visible')
+        if button.count() and not locator.is_visible() and locator.evaluate(f"e => !!e.closest('{part}')"):
+            button.click()
+    folds = locator.locator("xpath=ancestor::details[not(@open)]/summary")
+    while not locator.is_visible() and folds.count():
+        folds.first.click()
+    return locator
+
+
 def first_screen(page):
     """The words and the controls that a browser page shows without scrolling.
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_journeys import downloaded, fill, upload
+from tests.browser.steps import control, downloaded, fill, upload
 from tests.support import outbreak, settle
 
 DAYS = 84
@@ -33,7 +33,7 @@ def export(days):
 
 
 def open_briefing(page, tmp_path):
-    saved = downloaded(page, page.get_by_role("button", name="Briefing", exact=True))
+    saved = downloaded(page, control(page, "button", "Briefing"))
     page.goto(saved.rename(tmp_path / "briefing.html").as_uri())
     page.emulate_media(media="print")
     return page.locator(".front")
@@ -55,7 +55,7 @@ def test_monday_morning(visit, tmp_path):
     upload(last_week, "Upload data", "week-11.csv", export(DAYS - 7))
     last_week.goto(last_week.url.replace("/data?", "/regions?") + "&si=french")
     settle(last_week)
-    analysis = downloaded(last_week, last_week.get_by_role("button", name="Save analysis")).read_bytes()
+    analysis = downloaded(last_week, control(last_week, "button", "Save analysis")).read_bytes()
 
     page = visit()
     upload(page, "Upload data", "analysis.json", analysis)
@@ -65,7 +65,6 @@ def test_monday_morning(visit, tmp_path):
     expect(page.get_by_label(re.compile("^France: Growing.*Turned to growth"))).to_be_visible()
     expect(page.get_by_label(re.compile("^Germany: Shrinking.*Turned to decline"))).to_be_visible()
 
-    page.get_by_text("Your words on the briefing").click()
     fill(page, "briefing.title", "Week 12")
     comment = page.get_by_label("Comment", exact=True)
     comment.fill("Watch France.")

@@ -5,7 +5,7 @@ from urllib.parse import quote, urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.test_journeys import downloaded, state, upload
+from tests.browser.steps import control, downloaded, state, upload
 from tests.pages.test_updating import export
 from tests.support import counts_csv, outbreak, serving, settle
 
@@ -20,7 +20,7 @@ def test_an_update_says_what_changed_and_late_reports_take_one_click(visit):
     settle(page)
     expect(page.locator("#results")).to_contain_text("week-11.csv with report dates")
     expect(page.locator("#results")).to_contain_text("Was growing.")
-    saved = json.loads(downloaded(page, page.get_by_role("button", name="Save analysis")).read_text())
+    saved = json.loads(downloaded(page, control(page, "button", "Save analysis")).read_text())
     expect(page.locator("#alert")).to_contain_text(saved["holds"])
     assert "before the update" in saved["holds"] and "previous" in state(page)
 
@@ -53,7 +53,7 @@ def test_the_longest_address_works_behind_gunicorn(visit, tmp_path):
         assert quote(comment) in urlsplit(page.url).fragment
         again = visit(page.url)
         expect(again.locator("#results")).to_contain_text("ours.csv")
-        saved = json.loads(downloaded(again, again.get_by_role("button", name="Save analysis")).read_text())
+        saved = json.loads(downloaded(again, control(again, "button", "Save analysis")).read_text())
         assert saved["settings"]["briefing.comment"] == comment
-        numbers = downloaded(again, again.get_by_role("link", name="Download R and cases as CSV"))
+        numbers = downloaded(again, control(again, "link", "Download R and cases as CSV"))
         assert "2024-02-29" in numbers.read_text()

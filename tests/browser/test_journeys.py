@@ -1,49 +1,12 @@
 """What an analyst does, in real Chromium."""
 
-from urllib.parse import parse_qsl, urlsplit
-
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from engine import SerialInterval, estimate_r
+from tests.browser.steps import box, choose, control, downloaded, fill, press, state, upload
 from tests.support import counts_csv, daily, outbreak, serving, settle
-
-expect.set_options(timeout=30_000)
-
-
-def state(page):
-    return dict(parse_qsl(urlsplit(page.url).query))
-
-
-def upload(page, button, name, content):
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name=button, exact=True).first.click()
-    with page.expect_response("**/send/**"):
-        chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
-    settle(page)
-
-
-def choose(page, field, option):
-    page.locator(f'[data-field="{field}"] input:not([type=hidden])').click()
-    choice = page.get_by_role("option", name=option, exact=True)
-    is_new, before = choice.get_attribute("aria-selected") != "true", page.url
-    choice.click()
-    if is_new:
-        page.wait_for_function("before => location.href !== before", arg=before)
-    settle(page)
-
-
-def fill(page, field, text):
-    box = page.locator(f'[data-field="{field}"] input:not([type=hidden])')
-    box.fill(text)
-    box.press("Tab")
-    settle(page)
-
-
-def press(page, name, index=0):
-    page.get_by_role("button", name=name, exact=True).nth(index).click()
-    settle(page)
 
 
 def curve(page, name):
@@ -52,12 +15,6 @@ def curve(page, name):
         "each.customdata).y",
         name,
     )
-
-
-def downloaded(page, locator):
-    with page.expect_download() as download:
-        locator.click()
-    return download.value.path()
 
 
 def test_upload_slide_download_and_reload(visit):
@@ -72,7 +29,7 @@ def test_upload_slide_download_and_reload(visit):
     settle(page)
     after = curve(page, "EpiEstim (Cori)")
     assert state(page)["cori.window"] == "10" and after != before
-    table = pd.read_csv(downloaded(page, page.get_by_role("link", name="Download R and cases as CSV")))
+    table = pd.read_csv(downloaded(page, control(page, "link", "Download R and cases as CSV")))
     expected = estimate_r(daily(cases), SerialInterval([0.25, 0.5, 0.25], 2), "cori", window=10)
     assert list(table.r) == pytest.approx(expected.r[10:]) and list(table.cases) == list(cases[10:])
     assert after[-1] == pytest.approx(expected.r[-1], abs=1e-4)
@@ -92,8 +49,8 @@ def test_back_and_reset_restore_controls_and_results(visit):
     choose(page, "region", "Lakes")
     fill(page, "until", "2024-04-01")
     expect(page.locator(".headline")).to_contain_text("1 Apr 2024")
-    page.get_by_role("slider").press("ArrowRight")
-    page.get_by_role("switch", name="Log scale for cases").click()
+    control(page, "slider", "Delay from infection (days)").press("ArrowRight")
+    control(page, "switch", "Log scale for cases").click()
     settle(page)
     assert state(page) == {
         "data": "simulated-regions",
@@ -116,13 +73,13 @@ def test_back_and_reset_restore_controls_and_results(visit):
 
 def test_dates_are_picked_or_typed_and_never_guessed(visit):
     page = visit("?data=simulated-regions")
-    page.locator('[data-field="until"] input').first.click()
+    box(page, "until").click()
     page.get_by_role("button", name="12 June 2024", exact=True).click()
     expect(page.locator(".headline")).to_contain_text("12 Jun 2024")
     for text in ("03/04/2024", "2024-02-31"):
         fill(page, "until", text)
         assert state(page)["until"] == "2024-06-12"
-    page.locator('[data-field="from"] input').first.click()
+    box(page, "from").click()
     for text, key in (("2024-02-01", "Tab"), ("2024-05-05", "Enter")):
         page.keyboard.type(text, delay=30)
         page.keyboard.press(key)
@@ -132,7 +89,7 @@ def test_dates_are_picked_or_typed_and_never_guessed(visit):
 
 def test_a_population_stays_with_its_region_and_typing_survives_a_quick_click(visit):
     page = visit("scenarios?data=simulated-regions&scenario.population=9000000")
-    page.locator('[data-field="hospital.icu_beds"] input').fill("999")
+    box(page, "hospital.icu_beds").fill("999")
     page.get_by_role("link", name="Data", exact=True).click()
     expect(page.locator("h1")).to_contain_text("my file")
     assert state(page)["hospital.icu_beds"] == "999"
@@ -207,16 +164,13 @@ def test_figures_and_the_briefing_download(visit, tmp_path):
     page.set_viewport_size({"width": 1300, "height": 768})  # Plotly forgets a chart's height when it resizes
     page.wait_for_timeout(1000)
     assert (
-        downloaded(page, page.get_by_role("button", name="Download R and cases as PNG"))
+        downloaded(page, control(page, "button", "Download R and cases as PNG"))
         .read_bytes()
         .startswith(b"\x89PNG")
     )
-    page.get_by_text("One panel").click()
-    image = downloaded(page, page.get_by_role("button", name="as Cases, SVG")).read_text()
+    image = downloaded(page, control(page, "button", "Download R and cases as Cases, SVG")).read_text()
     assert "Simulated" in image and "Reported" in image and "credible" not in image
-    briefing = downloaded(page, page.get_by_role("button", name="Briefing", exact=True)).rename(
-        tmp_path / "briefing.html"
-    )
+    briefing = downloaded(page, control(page, "button", "Briefing")).rename(tmp_path / "briefing.html")
     page.goto(briefing.as_uri())
     expect(page.locator(".front .js-plotly-plot")).to_have_count(2)
     expect(page.locator(".detail .js-plotly-plot")).to_have_count(3)
@@ -225,7 +179,8 @@ def test_figures_and_the_briefing_download(visit, tmp_path):
 def test_a_server_that_stops_is_reported(visit, tmp_path):
     with serving(tmp_path) as site:
         page = visit(site.url)
-    page.get_by_role("slider").press("ArrowRight")
+        slider = control(page, "slider", "Delay from infection (days)")
+    slider.press("ArrowRight")
     expect(page.locator("#alert")).to_contain_text("does not answer")
     assert page.get_attribute("body", "data-busy") == "false"
     page.wait_for_timeout(500)
@@ -234,8 +189,9 @@ def test_a_server_that_stops_is_reported(visit, tmp_path):
 
 
 def test_a_switchs_second_click_counts_while_the_server_is_slow(visit):
-    page = visit()
+    page = visit("?data=flu-1918")
+    control(page, "switch", "Log scale for cases")
     page.route("**/_dash-update-component", lambda route: None)
-    for expected in ({"log": "on"}, {}):
-        page.get_by_role("switch", name="Log scale for cases").click()
+    for expected in ({"data": "flu-1918", "log": "on"}, {"data": "flu-1918"}):
+        control(page, "switch", "Log scale for cases").click()
         assert page.evaluate("Object.fromEntries(new URLSearchParams(location.search))") == expected

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 from playwright.sync_api import expect
 
+from tests.browser.steps import control, open_page
 from tests.support import outbreak, settle
 
 
@@ -26,7 +27,7 @@ def test_a_line_list_of_a_growing_outbreak_is_growing(visit):
     upload(page, "\n".join(rows))
     expect(page.locator(".verdict")).to_have_text("Growing.")
     expect(page.locator(".key")).to_contain_text("Still to be reported")
-    page.get_by_role("link", name="Nowcast").click()
+    open_page(page, "nowcast")
     expect(page.locator(".headline")).to_contain_text("still to be reported")
     expect(page.locator(".basis")).to_contain_text("cases.csv")
 
@@ -38,15 +39,16 @@ def test_an_incomplete_end_is_remedied_in_one_click(visit):
     upload(page, "\n".join(["date,cases", *rows]))
     expect(page.locator(".caution")).to_contain_text("probably incomplete")
     page.get_by_role("button", name="State the reporting delay").click()
-    expect(page.locator(".detail")).to_contain_text("Late reports are allowed for")
+    expect(page.locator(".key")).to_contain_text("Still to be reported")
 
 
 def test_the_log_switch_needs_no_server(visit):
-    page = visit()
+    page = visit("?data=flu-1918")
+    control(page, "switch", "Log scale for cases")
     page.route("**/_dash-update-component", lambda route: None)
-    page.get_by_role("switch", name="Log scale for cases").click()
+    control(page, "switch", "Log scale for cases").click()
     page.wait_for_function("document.querySelector('.js-plotly-plot').layout.yaxis2.type === 'log'")
     page.wait_for_url("**/*log=on*")
-    page.get_by_role("switch", name="Log scale for cases").click()
+    control(page, "switch", "Log scale for cases").click()
     page.wait_for_function("document.querySelector('.js-plotly-plot').layout.yaxis2.type === 'linear'")
     assert 2 <= page.locator(".y2tick").count() <= 10

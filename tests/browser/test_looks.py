@@ -4,6 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from pages.machinery.registry import PAGES
+from tests.browser.steps import control, open_page
 from tests.support import settle
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
@@ -13,8 +14,7 @@ LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 def test_every_page(visit, viewport, scheme):
     page, faults = visit(viewport=viewport, color_scheme=scheme), []
     for each in PAGES.values():
-        page.get_by_role("link", name=each.title, exact=True).click()
-        settle(page)
+        open_page(page, each.route)
         assert page.inner_text("h1") == each.question
         assert page.locator(".headline").count() == 1 and page.locator("#results .error").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= viewport["width"], each.title
@@ -35,7 +35,7 @@ def test_every_page(visit, viewport, scheme):
 
 def test_the_theme_is_switched_and_remembered(visit):
     page = visit()
-    page.get_by_role("button", name="Switch between the light and dark theme").click()
+    control(page, "button", "Switch between the light and dark theme").click()
     page.wait_for_selector("html[data-mantine-color-scheme=dark]")
     page.reload()
     settle(page)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.steps import press, state, upload
 from tests.browser.test_briefing import open_briefing
-from tests.browser.test_journeys import press, state, upload
 from tests.support import counts_csv, outbreak, settle, weekly
 
 

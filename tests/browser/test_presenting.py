@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from pages.machinery.registry import PAGES
-from tests.browser.test_journeys import choose, press, state
+from tests.browser.steps import choose, press, state
 from tests.support import settle
 
 PROJECTOR = {"width": 1920, "height": 1080}

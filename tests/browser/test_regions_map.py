@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.steps import control
 from tests.support import counts_csv, outbreak, settle
 
 GROWING, FALLING = outbreak(1.15, 68), outbreak(0.85, 68, 20_000)
@@ -88,12 +89,12 @@ def test_an_uploaded_map_is_drawn_and_kept_in_a_saved_analysis(visit, site, tmp_
     )
     page = visit(f"regions?data={site.upload(counts_csv(West=GROWING, East=FALLING))}")
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Upload a GeoJSON").click()
+        control(page, "button", "Upload a GeoJSON").click()
     chooser.value.set_files(path)
     expect(place(page, "East")).to_have_class("place shrinking", timeout=30_000)
     settle(page)
     with page.expect_download() as download:
-        page.get_by_role("button", name="Save analysis").click()
+        control(page, "button", "Save analysis").click()
     other = visit()
     other.set_input_files("#file-counts", download.value.path())
     expect(place(other, "West")).to_have_class("place growing", timeout=30_000)

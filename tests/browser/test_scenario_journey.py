@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_journeys import choose, downloaded, fill, press, state, upload
+from tests.browser.steps import choose, control, downloaded, fill, press, state, upload
 from tests.hospitals import as_italy_publishes, rising_wave
 from tests.support import settle
 
@@ -87,7 +87,7 @@ def test_two_plans_are_built_compared_and_reopened(visit):
     expect(page.locator("#block-plans tbody td:last-child")).to_have_text(["0", "41", "80"])
     compared = page.inner_text("#block-plans")
     assert visit(page.url).inner_text("#block-plans") == compared
-    saved = downloaded(page, page.get_by_role("button", name="Save", exact=True)).read_bytes()
+    saved = downloaded(page, control(page, "button", "Save")).read_bytes()
     fresh = visit("scenarios?data=simulated-regions")
     upload(fresh, "Load", "plans.json", saved)
     assert fresh.inner_text("#block-plans") == compared
