@@ -61,6 +61,8 @@
     for (const menu of document.querySelectorAll(".menu[open]")) if (!keepsOpen(menu, target)) menu.open = false;
     const part = target.closest("[data-toggle]")?.dataset.toggle;
     if (part) show(part, document.body.dataset[part] !== "true");
+    // The settings cover the lower half, so the chart that they change moves to the upper one.
+    if (part === "settings" && document.body.dataset.settings === "true") document.querySelector("#results .card")?.scrollIntoView();
     if (part !== "pages" && !target.closest(".side summary") && document.body.dataset.pages === "true") show("pages", false);
   }, true);
 
