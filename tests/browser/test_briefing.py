@@ -59,7 +59,7 @@ def test_monday_morning(visit, tmp_path):
 
     page = visit()
     upload(page, "Upload data", "analysis.json", analysis)
-    upload(page, "Update", "week-12.csv", export(DAYS))
+    upload(page, "Update with a newer file", "week-12.csv", export(DAYS))
     page.get_by_role("link", name="Regions").click()
     settle(page)
     expect(page.get_by_label(re.compile("^France: Growing.*Turned to growth"))).to_be_visible()

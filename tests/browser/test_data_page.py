@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.test_journeys import press, state, upload
+from tests.browser.steps import press, state, upload
 from tests.reading.made_up import ADMISSIONS, CASES, DAYS, DEATHS, table
 from tests.support import settle
 

@@ -13,7 +13,7 @@ from tests.support import counts_csv, outbreak, serving, settle
 def test_an_update_says_what_changed_and_late_reports_take_one_click(visit):
     page = visit()
     upload(page, "Upload data", "week-10.csv", counts_csv(a=export(70)))
-    upload(page, "Update", "week-11.csv", counts_csv(a=export(77)))
+    upload(page, "Update with a newer file", "week-11.csv", counts_csv(a=export(77)))
     expect(page.locator("#results")).to_contain_text("Since week-10.csv: 7 new days")
     with page.expect_response("**/send/combine*"):
         page.get_by_role("button", name="Allow for late reports").click()
@@ -49,7 +49,7 @@ def test_the_longest_address_works_behind_gunicorn(visit, tmp_path):
         upload(page, "Upload data", "old.csv", counts_csv(a=outbreak(1.2, 50)))
         page.evaluate("comment => rtscope.go({'briefing.comment': comment})", comment)
         settle(page)
-        upload(page, "Update", "ours.csv", counts_csv(a=outbreak(1.2, 60)))
+        upload(page, "Update with a newer file", "ours.csv", counts_csv(a=outbreak(1.2, 60)))
         assert quote(comment) in urlsplit(page.url).fragment
         again = visit(page.url)
         expect(again.locator("#results")).to_contain_text("ours.csv")

@@ -20,7 +20,7 @@ def curve(page, name):
 def test_upload_slide_download_and_reload(visit):
     page, cases = visit(), outbreak(1.2, 60)
     upload(page, "Upload data", "mine.csv", counts_csv(North=cases))
-    expect(page.locator("#results")).to_contain_text("a COVID-19 one is used")
+    expect(page.locator("#results")).to_contain_text("COVID-19's serial interval is assumed")
     upload(page, "Upload an interval", "si.csv", b"day,probability\n2,0.25\n3,0.5\n4,0.25\n")
     choose(page, "method", "EpiEstim (Cori)")
     before = curve(page, "EpiEstim (Cori)")
@@ -40,7 +40,7 @@ def test_upload_slide_download_and_reload(visit):
     expect(page.locator('[data-field="data"] input').first).to_have_value("mine.csv")
     page.on("dialog", lambda dialog: dialog.accept())
     press(page, "Clear uploads")
-    expect(page.locator(".basis")).to_contain_text("Baltimore")
+    expect(page.locator(".basis")).to_contain_text("Simulated example")
 
 
 def test_back_and_reset_restore_controls_and_results(visit):
@@ -116,7 +116,7 @@ def test_pasted_text_and_a_refused_file(visit):
     page.locator("#pasted").fill("date\tcases\n2024-01-01\t7\n2024-01-02\t5")
     press(page, "Read this")
     expect(page.locator(".headline")).to_contain_text("1 Jan 2024 to 2 Jan 2024")
-    upload(page, "Upload data", "report.pdf", b"%PDF-1.4")
+    upload(page, "Open other data", "report.pdf", b"%PDF-1.4")
     expect(page.locator("#alert")).to_contain_text("PDF")
     assert state(page)["data"].startswith("upload:")
     assert page.complaints.pop().endswith("400 (BAD REQUEST)")
@@ -127,7 +127,7 @@ def test_regions_are_searched_and_opened(visit):
     page.get_by_placeholder("Search regions").fill("lake")
     expect(page.locator("#region-grid a")).to_have_text(["Lakes"])
     page.locator("#region-grid a").click()
-    expect(page.locator(".basis")).to_contain_text("Simulated COVID-like regions · Lakes")
+    expect(page.locator(".basis")).to_contain_text("Simulated example · Lakes")
     page.go_back()
     expect(page.locator("#region-grid a")).to_have_count(8)
 
@@ -143,7 +143,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(visit):
 
 
 def test_a_slow_answer_never_replaces_a_newer_one(visit):
-    page, held = visit(), []
+    page, held = visit("?data=flu-1918"), []
     page.route(
         "**/_dash-update-component*",
         lambda route: held.append(route) if "sars-2003" in route.request.post_data else route.continue_(),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import press, state, upload
+from tests.browser.steps import choose, press, state, upload
 from tests.browser.test_briefing import open_briefing
 from tests.support import counts_csv, outbreak, settle, weekly
 
@@ -34,6 +34,7 @@ def say(page, kind):
 def test_click_drag_change_of_mind_and_undo(visit):
     page = visit()
     upload(page, "Upload data", "mine.csv", counts_csv(**{"A=1; B": outbreak(1.1, 60), "C": [5] * 60}))
+    choose(page, "region", "A=1; B")
     assert page.locator("#block-marks").count() == 0
     drag(page, bar(page, 32), bar(page, 30))
     say(page, "Backlog")
@@ -90,7 +91,7 @@ def test_a_backlog_is_doubted_then_marked_and_every_answer_agrees(visit, tmp_pat
     cases[-2:] *= 5
     page = visit()
     upload(page, "Upload data", "mine.csv", counts_csv(North=cases))
-    press(page, "It is COVID-19")
+    press(page, "COVID-19")
     without, if_real = map(float, re.findall(r"R (?:was|is) (\d+\.\d\d)", page.inner_text(".caution")))
     assert without == pytest.approx(0.85, abs=0.03) and if_real > 1.3
     expect(page.locator(".key")).to_contain_text("Suspect")

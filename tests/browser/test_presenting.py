@@ -29,7 +29,7 @@ def test_the_main_control_works_and_escape_leaves(visit):
 def test_every_page_fills_a_projector(visit, site):
     page = visit(viewport=PROJECTOR)
     for route in PAGES:
-        page.goto(f"{site.url}{route}?data=simulated-everything&present=on")
+        page.goto(f"{site.url}{route}?data=example&present=on")
         settle(page)
         picture = page.locator(".js-plotly-plot, #region-map").bounding_box()
         assert picture["width"] > 1700 and picture["height"] > 400, route
