@@ -13,7 +13,10 @@ from services.uploads import store
 from services.uploads.stored_file import StoredFile, read_path
 
 FOLDER_PREFIX, ONLINE_PREFIX = "file:", "online:"
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz", ".json", ".parquet")
+_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".json", ".parquet", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".rds", ".rda", ".rdata", ".dta", ".zip", ".gz", ".bz2", ".xz"),
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Catalogue:
         return {FOLDER_PREFIX + path.name: path for path in listed if path.is_file()}
 
     def file(self, reference: str, setting: str = "data") -> StoredFile:
+        """What `reference` stands for. An error names the parameter `setting`, which holds it."""
         if reference in SAMPLES:
             return sample_file(reference)
         if reference.startswith(store.PREFIX):

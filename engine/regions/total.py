@@ -28,7 +28,7 @@ _FIRST_FEW = 5
 #: A publisher's own total is this close to the sum of its regions, some of which it may have withheld.
 _TOTAL_TOLERANCE, _FEWEST_PARTS = 0.05, 3
 #: Counts of this size are the same in half of so many weeks only if they are the same cases.
-_LEAST_WEEKLY_MEAN, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 8
+_LEAST_IN_A_WEEK, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 8
 _MOST_COMPARED = 12
 _NAMES_OF_ALL = ("all", "global", "national", "total", "world", "worldwide")
 _NAMES_OF_THE_US = ("us", "usa", "states united")
@@ -71,14 +71,16 @@ def _are_kinds_by_place(names: Sequence[str]) -> bool:
 
 
 def _have_twins(regions: Mapping[str, Incidence], today: np.datetime64) -> bool:
-    """A file that mixes levels has two series alike, as where one state makes up its whole division."""
+    """A file that mixes levels has, among others, two series alike: a state that is its whole division."""
     largest = sorted(regions.values(), key=lambda each: -np.nansum(each.cases))[:_MOST_COMPARED]
     weeks = [np.nansum(_on_calendar(each, each.cases, today, 364).reshape(-1, 7), axis=1) for each in largest]
-    return any(
-        np.count_nonzero(one) >= _FEWEST_WEEKS_ALIKE and np.mean((one == other)[one > 0]) > _SHARE_ALIKE
-        for one, other in combinations(weeks, 2)
-        if one.sum() > _LEAST_WEEKLY_MEAN * np.count_nonzero(one)
-    )
+    pairs = [_are_alike(one, other) for one, other in combinations(weeks, 2)]
+    return any(pairs) and not all(pairs)
+
+
+def _are_alike(weeks: Floats, others: Floats) -> bool:
+    telling = weeks >= _LEAST_IN_A_WEEK
+    return bool(telling.sum() >= _FEWEST_WEEKS_ALIKE and np.mean((weeks == others)[telling]) > _SHARE_ALIKE)
 
 
 def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Incidence:

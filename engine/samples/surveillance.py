@@ -59,7 +59,7 @@ def every_signal(populations: dict[str, int]) -> dict[str, pd.DataFrame]:
     for region, people in populations.items():
         rate, course = _COURSES[region]
         tables.append(_surveillance(region, people, _infections(rate * people / 1e6, course, rng), rng))
-    cases, others = map(pd.concat, zip(*tables, strict=True))
+    cases, others = (pd.concat(each) for each in zip(*tables, strict=True))
     return {"cases": cases, "other-signals": others}
 
 
@@ -84,7 +84,7 @@ def example(populations: dict[str, int]) -> dict[str, pd.DataFrame]:
         found = rng.binomial(others["sequenced"], new / (old + new))
         others["Variant X share"] = (found / others["sequenced"].clip(lower=1)).round(4)
         tables.append((cases, others))
-    cases, others = map(pd.concat, zip(*tables, strict=True))
+    cases, others = (pd.concat(each) for each in zip(*tables, strict=True))
     return {"cases": cases, "signals-and-variants": others}
 
 

@@ -88,7 +88,7 @@ def _dates_menu(visit: PageVisit, form: Form) -> Component:
 
 def _range_in_use(visit: PageVisit) -> str:
     scope = visit.settings.scope
-    since, until = (day and np.datetime64(day) for day in (scope.since, scope.until))
+    since, until = (np.datetime64(day) if day else None for day in (scope.since, scope.until))
     if since is not None and until is not None:
         return f"Dates: {days_name(since, until, visit.dated)}"
     if since is not None:
@@ -149,4 +149,8 @@ def _disease_select(visit: PageVisit, form: Form) -> Component:
         interval = visit.attempt(lambda: visit.interval.name) or "Not available"
         label = f"{DISEASES[chosen].label}; {interval}" if chosen else interval
     groups = {"In use": {_IN_USE: label}} | groups
-    return form.select("disease", "Disease", groups, value=_IN_USE, clears=OF_THE_DISEASE)
+    # Naming the disease of one's own interval adds its delays. Changing the disease takes the interval too.
+    keeps_interval = visit.attempt(lambda: not chosen and visit.interval_file is not None)
+    return form.select(
+        "disease", "Disease", groups, value=_IN_USE, clears=() if keeps_interval else OF_THE_DISEASE
+    )

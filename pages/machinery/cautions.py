@@ -11,7 +11,7 @@ from pages.machinery.visit import PageVisit
 
 
 def said_once(blocks: list[Block], visit: PageVisit, can_mark: bool) -> list[Block]:
-    """`can_mark` says that the page shows the chosen series, whose doubts a mark would settle."""
+    """The `blocks` without repeats. `can_mark` says that a mark would settle the `visit`'s doubts."""
     # A message with buttons of its own says more than the same words without them.
     said = {block.text for block in blocks if isinstance(block, Message) and block.actions}
     result: list[Block] = []
@@ -34,6 +34,15 @@ def said_once(blocks: list[Block], visit: PageVisit, can_mark: bool) -> list[Blo
             block = replace(block, notes=[each for each in block.notes if each not in said])
         result.append(block)
     return result
+
+
+def with_reading_doubt(answer: Answer, visit: PageVisit) -> Answer:
+    """The `answer`, whose first warning is that the `visit`'s file may have been misread, if it may."""
+    if not (doubts := visit.attempt(lambda: visit.reading.doubts)):
+        return answer
+    text = doubts[0].message
+    remedies = {**answer.remedies, text: [Action("Check the reading", page="data")]}
+    return replace(answer, warnings=[text, *answer.warnings], remedies=remedies)
 
 
 def _without_advice(warning: str, actions: Sequence[Action]) -> str:

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 from dash.development.base_component import Component
 
-from components.blocks import Block, Chart
+from components.blocks import Answer, Block, Chart
 from components.controls import Form
+from pages.machinery.cautions import with_reading_doubt
 from pages.machinery.first_contact import first_line
 from pages.machinery.marks import marked_chart
 from pages.machinery.visit import PageVisit
+
+#: Data puts the doubts about a file as questions, and Variants reads the file in its own way.
+_READ_APART = ("data", "variants")
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,12 @@ class Page:
         return self.route != "regions"
 
     def blocks(self, visit: PageVisit) -> Iterator[Block]:
-        """Its results for the `visit`, with the marks on its charts."""
+        """Its results for the `visit`, with the marks on its charts and any doubt about the file."""
         if not self.own_data:
             yield from first_line(visit, self.route)
         for block in self.results(visit):
             if isinstance(block, Chart) and not self.own_data:
                 block = marked_chart(block, visit, self.is_regional)
+            elif isinstance(block, Answer) and not self.own_data and self.route not in _READ_APART:
+                block = with_reading_doubt(block, visit)
             yield block

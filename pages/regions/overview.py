@@ -141,7 +141,7 @@ def _answer(
     visit: PageVisit, now: Overview, changes: Changes | None, cautions: list[Caution], mapped: bool
 ) -> Answer:
     sentences = [
-        words.total_sentence(now),
+        words.total_sentence(now, visit.today),
         words.clearest(now, with_r=False),
         words.turns_sentence(changes) if changes else "",
         "" if mapped else words.tally(now),

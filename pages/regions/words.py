@@ -115,11 +115,13 @@ def unclear_sentence(now: Overview) -> str:
     return f"On their own data, {unsure:,} of {len(now.regions):,} regions have no firm trend."
 
 
-def total_sentence(now: Overview) -> str:
+def total_sentence(now: Overview, today: date | None) -> str:
+    """The verdict on the total of `now`, which is in the past tense long before `today`."""
     if not (now.total and now.total.summary.latest and now.total.summary.standing.ranks):
         return ""
     latest, whole = now.total.summary.latest, place_name(now.total.region or ALL_REGIONS)
-    return f"{whole}: {latest.trend[0].lower()}{latest.trend[1:]}, with R at {r_text(latest)}."
+    verdict = latest.verdict(today)
+    return f"{whole}: {verdict[0].lower()}{verdict[1:]}, with R at {r_text(latest)}."
 
 
 def who_turned(changes: Changes, turn: Turn) -> list[str]:

@@ -23,6 +23,7 @@ from engine.scenarios.simulate import compare
 from engine.study.scenarios import on_cases
 from pages.machinery.visit import PageVisit
 from pages.scenarios.headline import headline, tightest_unit
+from pages.scenarios.plan_editor import add_a_plan
 from pages.scenarios.setup import Setup, View
 
 _WEEKLY_DEATHS, _OVERFLOW = "weekly-deaths", "overflow"
@@ -59,7 +60,8 @@ def comparison(setup: Setup) -> Iterator[Block]:
     yield replace(compared.chart(show), actions=tabs if len(tabs) > 1 else ())
     if needed := _needed_cut(compared.scenarios):
         yield Message(needed)
-    yield compared.table()
+    add = add_a_plan(setup.visit.parameters) if len(setup.plans) == 1 else ()
+    yield replace(compared.table(), actions=add)
     yield from setup.requests()
     others = dict.fromkeys([*compared.charts, *setup.situation.loads])
     yield from (Export(name, partial(compared.numbers, name)) for name in others if name != show)

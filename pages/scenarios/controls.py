@@ -34,11 +34,8 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
         section("", ask),
         *plans,
         section("", risk) if risk else None,
-        rare(
-            section("People and beds", *_people(visit, form), *_beds(visit, form)),
-            *details,
-            _assumptions(visit, form),
-        ),
+        fold("People and beds", *_people(visit, form), *_beds(visit, form)),
+        rare(*details, _assumptions(visit, form)),
     ]
 
 

@@ -82,17 +82,22 @@ def adding(parameters: Mapping[str, str], plan: Plan) -> dict[str, str | None]:
     return {f"plan{slot}.*": None, f"plan{slot}": OWN, "timed": str(slot), **text}
 
 
+def add_a_plan(parameters: Mapping[str, str]) -> list[Action]:
+    """The button that adds a measure which the address's `parameters` lack, if a slot is free."""
+    presets = {slot: _preset(parameters, slot) for slot in SLOTS}
+    unused = next(name for name in MEASURES if name not in presets.values())
+    return [
+        Action("Add a plan", {f"plan{slot}.*": None, f"plan{slot}": unused, "timed": str(slot)})
+        for slot, preset in presets.items()
+        if preset == OFF
+    ][:1]
+
+
 def plan_controls(form: Form) -> tuple[list[Component], list[Component]]:
     """The usual controls of the plans in the `form`'s address, and the rare ones."""
     active = [slot for slot in SLOTS if _preset(form.parameters, slot) != OFF]
     timed = form.parameters.get("timed")
     chosen = next((slot for slot in active if str(slot) == timed), min(active, default=None))
-    unused = [name for name in MEASURES if name not in (_preset(form.parameters, slot) for slot in active)]
-    free = [
-        Action("Add a plan", {f"plan{slot}.*": None, f"plan{slot}": unused[0], "timed": str(slot)})
-        for slot in SLOTS
-        if slot not in active
-    ]
     files = buttons(Action("Save plans", download="plans"), upload_button("Load plans", "plan"))
     names = {str(slot): f"Plan {slot}" for slot in active}
     which = (
@@ -101,8 +106,9 @@ def plan_controls(form: Form) -> tuple[list[Component], list[Component]]:
         else None
     )
     plans = [_plan(form, slot, slot == chosen, len(active) == 1) for slot in active]
-    more = section("", which, buttons(*free[:1]) if free else None)
-    return [*(usual for usual, _ in plans), more], [*(details for _, details in plans), section("", files)]
+    # With one plan, the table of plans has the button that adds another.
+    more = [] if len(active) == 1 else [section("", which, buttons(*add_a_plan(form.parameters)))]
+    return [*(usual for usual, _ in plans), *more], [*(details for _, details in plans), section("", files)]
 
 
 def _menu() -> dict[str, dict[str, str]]:

@@ -1,6 +1,7 @@
 """The example, the total of a file's regions, the bar, and what a page says when the data lack something."""
 
 import json
+from dataclasses import replace
 from urllib.parse import urlencode
 
 import numpy as np
@@ -12,6 +13,7 @@ from components.blocks import Answer, Chart, Message, Widget
 from components.controls import Form
 from components.figures.map_names import place_names
 from engine import InputError
+from engine.core.doubts import Doubt
 from engine.maps.layout import lay_out
 from engine.maps.matching import BUILT_IN, match
 from engine.regions.total import ALL_REGIONS
@@ -136,6 +138,26 @@ def test_a_mark_can_be_made_on_the_total(visit):
     marked = visit(f"total=on&mark=ignore:2024-03-09..2024-03-10@{ALL_REGIONS}", counts_csv(**PARTS))
     assert np.isnan(marked.study.counts().cases[-2:]).all()
     assert not np.isnan(marked.study.counts("a").cases).any()
+
+
+def test_naming_the_disease_keeps_ones_own_interval(backend, visit):
+    own = backend.catalogue.uploads.add(StoredFile.of("si.csv", TEMPLATES["interval"][1].encode()))
+
+    def cleared(query):
+        here = visit(query, counts_csv(**PARTS))
+        bar(here, form := Form(here.parameters), PAGES[""])
+        return form.bindings["disease"]["clears"]
+
+    assert "si" not in cleared(f"si={own}")
+    assert "si" in cleared(f"si={own}&disease=flu") and "si" in cleared("si=french")
+
+
+def test_a_doubt_about_the_reading_stands_beside_the_answer(visit):
+    doubted = visit("disease=flu", counts_csv(a=PARTS["a"]))
+    vars(doubted)["reading"] = replace(doubted.reading, doubts=(Doubt("“ill” may be the count.", ()),))
+    (answer,) = of_kind(Answer, "forecast", doubted)
+    assert answer.warnings[0] == "“ill” may be the count."
+    assert answer.remedies[answer.warnings[0]][0].page == "data"
 
 
 def test_the_bar_has_five_controls_and_shows_the_dates_in_use(visit):
