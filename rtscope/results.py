@@ -1,9 +1,10 @@
 """Where a command puts its tables and what it has to say of them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
+from engine.core.doubts import Doubt
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset
 from engine.study.marking import settling, unused_warnings
@@ -37,9 +38,13 @@ class Results:
         """`mark` as this kind of user would pass it."""
         return f"mark={mark!r}"
 
+    def as_arguments(self, settings: Mapping[str, str]) -> str:
+        return ", ".join(f"{name}={value!r}" for name, value in settings.items())
+
     def about(self, dataset: Dataset) -> None:
         """Notes how `dataset` was read, whose it is, and any marks that match nothing in it."""
         self.note(dataset.notes)
+        self.note((), map(self._with_choices, dataset.doubts))
         if self._request.settings.marks and dataset.regions:
             self.note((), unused_warnings(self._request.study))
         if dataset.credit:
@@ -55,6 +60,14 @@ class Results:
             for each in sentences:
                 if each not in self.said[kind] and where + each not in self.said[kind]:
                     self.say(kind, where + each)
+
+    def _with_choices(self, doubt: Doubt) -> str:
+        """A doubt about the reading names the arguments that confirm it, and those that change it."""
+        if not doubt.choices:
+            return doubt.message
+        taken, *others = (self.as_arguments(each.settings) for each in doubt.choices)
+        changes = f" To change it, give {' or '.join(others[:3])}." if others else ""
+        return f"{doubt.message} To confirm that, give {taken}.{changes}"
 
     def _with_remedy(self, warning: str) -> str:
         """A doubt about the newest data names the marks that settle it."""

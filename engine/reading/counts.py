@@ -1,6 +1,7 @@
 """A file of counts to a `Dataset`."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
 from engine.core.doubts import Doubt
@@ -9,7 +10,7 @@ from engine.core.incidence import Dataset
 from engine.reading.account import Account, account_of
 from engine.reading.columns.roles import assign_roles
 from engine.reading.columns.row_filter import conditions, filtered_columns
-from engine.reading.columns.telling import tell_roles
+from engine.reading.columns.telling import account_for_columns, tell_roles
 from engine.reading.common.findings import Findings, counted, quoted
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.files.containers import Member, unpack
@@ -17,11 +18,12 @@ from engine.reading.series.late_reports import FaultyReports
 from engine.reading.series.old_tallies import is_tallied, read_tally, tallied_columns
 from engine.reading.series.records import to_records
 from engine.reading.series.signals import to_dataset
+from engine.reading.several.dated_files import dated_by_names
 from engine.reading.several.joining import Part, join
 from engine.reading.tables.opening import read_table
 from engine.reading.tables.table import Table
 
-_LAYOUT = ("shape", "date_order", "weeks", "reports")
+_LAYOUT = ("shape", "date_order", "weeks", "reports", "season_start")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +69,16 @@ def examine(data: bytes, name: str, options: ReadOptions) -> Reading:
             findings.columns += tallied_columns(data)
             table, roles, weights = read_tally(data, options, findings)
             tell_roles(table, roles, options, findings)
-            records = to_records(table, roles, options, findings, weights).without_totals(findings)
+            records = to_records(table, roles, options, findings, weights)
             outcome: Dataset | InputError = to_dataset(records, name, options, findings)
-        elif len(members := unpack(data, name)) == 1:
-            table = read_table(members[0].data, options, findings)
+        elif (dated := dated_by_names(members := unpack(data, name), options, findings)) or len(members) == 1:
+            table = dated or read_table(members[0].data, options, findings)
             findings.columns += table.names
             outcome = dataset_of(table, name, options, findings)
         else:
             outcome = _from_several(members, name, options, findings)
+        if isinstance(outcome, Dataset):
+            outcome = replace(outcome, doubts=tuple(findings.doubts))
     except InputError as error:
         outcome = error
     return Reading(
@@ -87,25 +91,34 @@ def examine(data: bytes, name: str, options: ReadOptions) -> Reading:
 
 
 def dataset_of(table: Table, name: str, options: ReadOptions, findings: Findings) -> Dataset:
+    """The counts in `table`, as a data set called `name`. `findings` gets what was decided on the way."""
+    findings.rows = len(table.rows)
+    earlier = deepcopy(findings)
     roles = assign_roles(table, options, findings)
-    earlier_notes = list(findings.notes)
+    tell_roles(table, roles, options, findings)
     try:
-        tell_roles(table, roles, options, findings)
-        records = to_records(table, roles, options, findings).without_totals(findings)
-        return to_dataset(records, name, options, findings)
-    except FaultyReports as fault:
-        if options.report_column or roles.shape != "line-list":
-            raise InputError(str(fault), fault.setting) from None
+        dataset = to_dataset(to_records(table, roles, options, findings), name, options, findings)
+    except InputError as fault:
+        if not isinstance(fault, FaultyReports) or options.report_column or roles.shape != "line-list":
+            account_for_columns(table, roles, options, findings)
+            raise InputError(str(fault), fault.setting, fault.choices) from None
         # A list has many dates, and one that was only guessed to be the report's must not block it.
-        findings.notes = [*earlier_notes, f"The report dates were not used. {fault}"]
+        vars(findings).update(vars(earlier))
+        findings.note(f"The report dates were not used. {fault}")
         return dataset_of(table, name, replace(options, report_column=NO_COLUMN), findings)
+    account_for_columns(table, roles, options, findings)
+    return dataset
 
 
 def _from_several(members: list[Member], name: str, options: ReadOptions, findings: Findings) -> Dataset:
     def read(table: Table, name: str, own: Findings | None = None) -> Part:
         own = own or Findings()
         dataset = dataset_of(table, name, options_for(table, options), own)
-        return Part(table, dataset, own.choices, tuple(note for note in own.notes if note not in own.naming))
+        return Part(
+            table,
+            dataset,
+            own,
+        )
 
     parts, faults = [], []
     for member in members:

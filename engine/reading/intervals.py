@@ -16,7 +16,7 @@ from engine.reading.common.findings import Findings, counted, listed, quoted
 from engine.reading.common.options import DATE_ORDERS, ReadOptions
 from engine.reading.tables.opening import read_table
 from engine.reading.tables.table import Table
-from engine.reading.tables.timeline import read_timeline
+from engine.reading.tables.timeline import check_span, read_timeline
 
 _WEIGHT = re.compile(
     r"\b(prob\w*|weights?|counts?|freq\w*|p|w|n|pmf|density|distr\w*|poids|peso|gewicht|anzahl"
@@ -281,6 +281,7 @@ def _pairs(table: Table, columns: list[int], options: IntervalFileOptions, findi
         dates = read_timeline(
             texts, frozenset(), place, ReadOptions(date_order=options.date_order), findings
         ).dates
+        check_span(dates, texts, place, findings)
         for text in np.flatnonzero(np.isnat(dates)).tolist():
             if not is_missing(texts[text]):
                 raise InputError(f"{place(text)}: {quoted(texts[text])} is not a date. Correct it.")

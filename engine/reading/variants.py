@@ -18,7 +18,7 @@ from engine.reading.columns.locations import place_columns
 from engine.reading.columns.people import lists_cases
 from engine.reading.columns.roles import Roles, measure_columns
 from engine.reading.common.findings import Findings, listed, quoted
-from engine.reading.common.options import ReadOptions
+from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.files.containers import unpack
 from engine.reading.series.old_tallies import is_tallied, read_tally, tallied_columns
 from engine.reading.series.records import to_records
@@ -67,7 +67,7 @@ def _from_file(data: bytes, options: ReadOptions, region: str | None) -> Variant
     place = place_columns(table, [column for column in free if column != labels], options)[0]
     kept, name = _one_region(table, place, region)
     table = table.where(kept)
-    measures = _counted_columns(table, [column for column in free if column != place], options)
+    measures = _counted_columns(table, [column for column in free if column != place], time, options)
     if not time or (labels is None and len(measures) < 2):
         raise InputError(_NO_VARIANTS)
     if labels is None:
@@ -95,10 +95,12 @@ def _from_tallies(data: bytes, options: ReadOptions, region: str | None, finding
     return _from_series(series, None, None, name, findings)
 
 
-def _counted_columns(table: Table, columns: list[int], options: ReadOptions) -> list[int]:
+def _counted_columns(
+    table: Table, columns: list[int], time: tuple[int, ...], options: ReadOptions
+) -> list[int]:
     measures = [
         column
-        for column in measure_columns(table, columns)
+        for column in measure_columns(table, columns, time)
         if not table.meanings(column) & {"deaths", "recovered", "population"}
         and signal_named(table.names[column]) not in SIGNALS.keys() - {CASES}
         and not _UNRELATED.search(words(table.names[column]))
@@ -132,7 +134,7 @@ def _long_columns(
     if options.column:
         count = table.find(options.column, "column")
         return count, tuple(column for column in bases if column != count)
-    if not bases and lists_cases(table, time, measures):
+    if not bases and lists_cases(table, time, measures, Findings()):
         return None, ()
     counts = [column for column in measures if column not in bases]
     if len(counts) != 1:
@@ -146,9 +148,8 @@ def _long_columns(
 def _series(
     table: Table, roles: Roles, options: ReadOptions, findings: Findings, weights: Floats | None = None
 ) -> dict[str, Incidence]:
-    records = to_records(table, roles, replace(options, measure="count"), findings, weights)
-    if roles.shape != "wide":
-        records = records.without_totals(findings)
+    totals = NO_COLUMN if roles.shape == "wide" else options.totals
+    records = to_records(table, roles, replace(options, measure="count", totals=totals), findings, weights)
     # A rising variant looks like a running total, so only the user can say that it is one.
     options = replace(options, values=options.values or "new", missing=options.missing or "unknown")
     return dict(to_dataset(records, "", options, findings).regions)

@@ -52,7 +52,7 @@ def refusal(data, match=None, **options):
 
 class TestRows:
     @pytest.mark.parametrize("header", ["", "cases"])
-    @pytest.mark.parametrize("spoilt", ["1O", "<5", "inf", "about 120"])
+    @pytest.mark.parametrize("spoilt", ["1O", ">5", "inf", "about 120"])
     def test_a_spoilt_first_count_is_no_header(self, header, spoilt):
         refusal(bare([spoilt, *CASES], header), f"Row {1 + bool(header)}.*not a number")
 
@@ -63,7 +63,7 @@ class TestRows:
             dated(["abc", *CASES]),
             dated(["abc", *CASES], ""),
             dated(["nil", *CASES]),
-            dated(["<5"] * 9, "date,flu"),
+            dated([*CASES, ">5"], "date,flu"),
             file("", [[*CASES, "x", *CASES]]),
         ],
     )
@@ -302,6 +302,6 @@ class TestLineLists:
         data = file(header, ((day, group, n) for day, n in REPORTS for group in ("North", "South")))
         assert sum(map(sum, cases(data).values())) == 2 * sum(CASES)
 
-    def test_sparse_groups_ask(self):
+    def test_sparse_groups_that_never_repeat_are_counts(self):
         data = file("date,sex,flu", ((day, sex, n) for day, n in REPORTS for sex in "fm"[: 1 + n % 2]))
-        assert refusal(data).choices == ("long", "line-list")
+        assert cases(data) == {"All": [n * (1 + n % 2) for n in CASES]}

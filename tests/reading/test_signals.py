@@ -80,7 +80,7 @@ def test_a_doubtful_column_is_left_out_with_a_note():
         {
             "date": DAYS,
             "cases": CASES,
-            "deaths": ["<5", *DEATHS[1:]],
+            "deaths": ["few", *DEATHS[1:]],
             "tests_a": TESTS,
             "tests_b": TESTS[::-1],
         }

@@ -1,6 +1,7 @@
 """What one cell can mean as a date. The column decides between the meanings: see `timeline`."""
 
 import calendar
+import math
 import re
 import unicodedata
 from datetime import date, timedelta
@@ -46,7 +47,7 @@ _TIME_OF_DAY = re.compile(
 _WEEK_WORD = r"(?:w|wk|week|kw|cw|ew|s|se|sem|semaine|semana|woche)\.? ?"
 _YEAR_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/ _]*{_WEEK_WORD}(?P<week>\d\d?)(?:-(?P<day>[1-7]))?")
 _WEEK_YEAR = re.compile(rf"{_WEEK_WORD}(?P<week>\d\d?)[-/ ,.]+(?P<year>\d{{4}})(?P<day>)")
-_RANGE = re.compile(r" (?:to|bis|au|al|a|[-–]) ")
+_RANGE = re.compile(r" (?:to|bis|au|al|a|[-–/~]) ")
 
 
 class Stamp(NamedTuple):
@@ -84,7 +85,10 @@ def parse_stamp(text: str) -> Stamp | None:
     if not any(map(str.isdigit, text)):
         return None
     text = plain(without_time(unicodedata.normalize("NFKC", text)))
-    if len(ends := _RANGE.split(text)) == 2 and (last := parse_stamp(ends[1])):
+    half = len(text) // 2
+    is_joined = half >= 8 and text[half] in "/-–_~" and is_date(text[:half].rstrip("-"))
+    ends = [text[:half], text[half + 1 :]] if is_joined else _RANGE.split(text)
+    if len(ends) == 2 and (last := parse_stamp(ends[1])):
         return last._replace(closes_range=True) if last.kind in ("day", "open") else None
     if week := _YEAR_WEEK.fullmatch(text) or _WEEK_YEAR.fullmatch(text):
         return Stamp("week", int(week["year"]), int(week["week"]), int(week["day"] or 0))
@@ -130,6 +134,21 @@ def _numeric(numbers: list[str], text: str) -> Stamp | None:
         year, part = values if lengths[0] == 4 else values[::-1]
         return Stamp("pair", year, part) if 1500 < year < 3000 else None
     return None
+
+
+def season_year(text: str) -> int | None:
+    """The 2023 of “2023/24” or “2023-2024”."""
+    found = re.fullmatch(r"\D{0,10}(\d\d)?(\d\d) ?[-–/_] ?(\d\d)?(\d\d)", text)
+    if not found or (int(found[2]) + 1) % 100 != int(found[4]):
+        return None
+    return full_year(int((found[1] or "") + found[2]))
+
+
+def part_number(text: str) -> float:
+    """A year, season, month, week or day as a number, from texts such as “7”, “W07” or “July”, or NaN."""
+    if number := re.fullmatch(r"\D{0,12}?(\d{1,4})(\.0+)?\D{0,3}|(\d\.\d+e\+?\d+)", text, re.I):
+        return float(number[1] or number[3])
+    return season_year(text) or _MONTH_OF.get(plain(text).rstrip("."), math.nan)
 
 
 def full_year(year: int) -> int:

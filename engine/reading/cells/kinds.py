@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.reading.cells.dates import is_date
+from engine.reading.cells.dates import is_date, season_year
 from engine.reading.cells.numbers import is_missing, is_number
 from engine.reading.files.grid import Texts
 
@@ -26,11 +26,14 @@ def column_kinds(codes: NDArray[np.int32], texts: Texts) -> tuple[str, ...]:
     """What most filled cells of each column are, judged on a sample of rows."""
     sample = codes[np.unique(np.linspace(0, len(codes) - 1, 300 if codes.shape[1] < 100 else 12).astype(int))]
     kind = {code: kind_of(texts[code]) for code in np.unique(sample).tolist()}
-    # A column of suppressed counts such as "<5" still holds counts, which must be reported as unreadable.
-    kind |= {code: "number" for code in kind if re.fullmatch(r"[<≤] ?(\d+|LO[DQ])", texts[code], re.I)}
+    # A column of hidden counts such as "<5" still holds counts.
+    kind |= {code: "number" for code in kind if re.fullmatch(r"[<≤]=? ?(\d+|LO[DQ])", texts[code], re.I)}
+    seasons = {code for code in kind if kind[code] == "date" and season_year(texts[code])}
     kinds = []
     for column in sample.T.tolist():
         votes = Counter(kind[code] for code in column)
         best = max(("number", "date", "text"), key=lambda each: votes[each])
+        if best == "date" and sum(code in seasons for code in column) == votes["date"] > 1:
+            best = "text"  # one such value could be a month or a week, but not all
         kinds.append(best if votes[best] else "empty")
     return tuple(kinds)

@@ -11,7 +11,7 @@ _TIMES = {
     "day": r"days?|jours?|dias?|tage?|t|time|giorno|dag",
     "week": r"\w*weeks?|wk|semaines?|semanas?|\w*woche|kw|se|^mmwr$|settimana|vecka|uke|uge|tydzien",
     "month": r"months?|mois|mes|\w*monat|mese|maand",
-    "year": r"\w*year|yr|annee|an|ano|anio|\w*jahr|anno|jaar",
+    "year": r"\w*year|^years$|yr|annee|an|ano|anio|\w*jahr|anno|jaar",
     "mmwr": r"mmwr\w*|cdc|epi ?week|epidemiologica|se",
     "cdc layout": r"mmwr\w*|ilitotal|\w*weighted ili|region type",
     "start": r"start\w*|\w*begin\w*|commenc\w*|debut|ini|inicio|inizio|\w*anfang|from|week of|semaine du|von"
@@ -41,8 +41,9 @@ _MEASURES = {
     "recovered": r"recover\w*|removed|gueri\w*|recuperad\w*|curados|genesen\w*",
     "tests": r"tests?|teste[ds]|testing|testati|tamponi|pruebas|\w*testungen|getest\w*|specimens|processed",
     "admitted": r"admissions?|admitted|ingres(o|os|si|ados)|\w*aufnahmen|internacoes|hospitali[sz]ations?"
-    r"|hospitali[sz]aciones|hospitalisierung\w*|\w*opnames",
-    "hospital": r"hosp\w*|ospedal\w*|ricover\w*|krankenhaus\w*|inpatients?|wards?|normalstation|beds",
+    r"|hospitali[sz]aciones|hospitalisierung\w*|\w*opnames|^new in$",
+    "hospital": r"hosp\w*|ospedal\w*|ricover\w*|krankenhaus\w*|inpatients?|wards?|normalstation|beds"
+    r"|^total in$",
     "occupancy": r"wards?|occup\w*|ocupa\w*|beds|current\w*|patients|ricoverati|inpatients?|in hospital"
     r"|census"
     r"|beleg\w*|\w*betten|lits|camas|normalstation|hospital cases",
@@ -60,7 +61,7 @@ _MEASURES = {
     "denominator": r"patients|visits|consultations|encounters|denom\w*|samples|spec",
     "unrelated": r"vacc\w*|active|activos|sequenced|r|rt|reproduction|sites|providers|labs|facilities"
     r"|hospitals"
-    r"|reporting|capacity|available|negati[fv]\w*|cfr|variazione|change|discharg\w*",
+    r"|reporting|capacity|available|negati[fv]\w*|cfr|variazione|change|discharg\w*|max|maximum|previous",
 }
 _FORMS = {
     "count": r"counts?|i|n|value|valeur|valor|wert|anzahl|aantal|nombre|number|numero|freq\w*|total|new"
@@ -88,6 +89,9 @@ _LABELS = {
     r"|variant\w*|lineage|lab\w*",
     "name": r"patient|patiente?n|paciente|paziente|\w*name|nom|prenom|nombre|\w*nome|apellidos?|\w*naam"
     r"|\w*氏名|姓名",
+    "level": r"type|tipo|typ|level|niveau|nivel|livello|ebene",
+    "disease": r"^diseases?( name)?$|pathogen\w*|maladie|enfermedad|doenca|agravo|malattia"
+    r"|\w*krankheit|erreger|ziekte",
     "country": r"countr\w*|pays|pais|paese|land|nation|staat|国家",
     "region": r"regions?|regiao|regione|regio|location|area|place|geo\w*|gebiet|ort|lieu|lugar|zone"
     r"|zona|entity"
@@ -95,10 +99,14 @@ _LABELS = {
     "province": r"provinc\w*|states?|bundesland|estado|uf|canton|kanton|departe?a?ment\w*|dep|comunidad|ccaa"
     r"|prefecture|governorate|都道府県\w*|省份?",
     "district": r"county|district\w*|distrito|\w*kreis|city|ville|ciudad|cidade|stadt|municip\w*"
-    r"|admin ?2|comune"
+    r"|admin ?\d|adm ?\d|comune|lga|lhd"
     r"|gemeente|borough|sewershed|catchment|wwtp|plant|site",
 }
 _MEANINGS = _TIMES | _DATED_EVENTS | _MEASURES | _FORMS | _LABELS
+_DISEASES = (
+    r"(ch|k|c)olera|deng|malar|palud|measl|rougeol|saramp|morbil|masern|influenz|grip|covid|sars|zika|ebola"
+    r"|chikung|meningi|hepatit|t[iy](ph|f)(o|us)|pertus|tuberc|polio|pox\b|salmonel|di(ph|f)th?er|rsv"
+)
 _YES = ("1", "yes", "y", "true", "oui", "si", "ja", "sim", "x")
 _PATTERNS = {meaning: re.compile(rf"\b(?:{pattern})\b") for meaning, pattern in _MEANINGS.items()}
 LINKS = ("of", "de", "der", "num", "nb", "all", "reported", "in")
@@ -115,7 +123,9 @@ def plain(text: str) -> str:
 
 
 def words(name: str) -> str:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200]).replace("%", " percent ")
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z]{2})", " ", name[:200]).replace(
+        "%", " percent "
+    )
     spaced = re.sub(r"(?<=[A-Za-z])\+(?! ?\w)", " positive", spaced)
     text = " ".join(re.findall(r"[^\W\d_]+|\d+", plain(spaced)))
     return re.sub(r"^(no|nr) (?=of |de |\w+s$)", "number ", text)
@@ -139,6 +149,12 @@ def is_known(name: str) -> bool:
 
 def names_variants(name: str) -> bool:
     return bool(re.fullmatch(r"variante?s?( name)?|lineage|strain|clade|linaje|linhagem", words(name)))
+
+
+def disease_stem(text: str) -> str | None:
+    """The part of a disease's name that many languages share."""
+    found = re.search(_DISEASES, plain(text))
+    return found[0] if found else None
 
 
 def is_yes(text: str) -> bool:

@@ -49,7 +49,11 @@ class Evidence:
         return self.spread[column][~np.isnan(self.spread[column])]
 
     def fullness(self, column: int) -> float:
-        return float(np.mean(~np.isnan(self.spread[column])))
+        """Small counts without a zero among them have blanks for zeros, and lack nothing."""
+        known = self.known(column)
+        if len(known) >= 3 and known.min() > 0 and np.median(known) <= 4 and self.is_whole(column):
+            return 1.0
+        return len(known) / len(self.spread[column])
 
     def is_whole(self, column: int) -> bool:
         return not self.known(column).size or bool(np.mean(self.known(column) % 1 == 0) > 0.9)
@@ -64,6 +68,11 @@ class Evidence:
         steps = np.diff(self.series[column][~np.isnan(self.series[column])])
         steps = steps[steps != 0]
         return len(steps) >= 10 and not 0.05 < np.mean(steps > 0) < 0.95
+
+    def stands_still(self, column: int) -> bool:
+        """A past maximum keeps its value from row to row, which no count of its size does."""
+        values = self.series[column][self.series[column] >= 5]
+        return len(values) >= 10 and np.mean(np.diff(values) == 0) > 0.5 and not self.only_rises(column)
 
     def is_smooth(self, column: int) -> bool:
         """Patients in beds change far less from day to day than counts of that size do."""
@@ -94,6 +103,10 @@ class Evidence:
     def dwarfs(self, column: int, other: int) -> bool:
         large, small = self.known(column), self.known(other)
         return bool(large.size and small.any() and large.mean() > 10 * small.mean() and large.min() > 0)
+
+    @cached_property
+    def all_sums(self) -> dict[int, tuple[int, ...]]:
+        return self.sums([column for column in self.columns if self.is_whole(column)])
 
     def sums(self, columns: list[int]) -> dict[int, tuple[int, ...]]:
         """The columns that add up two others, or a run of neighbours, each with its parts."""

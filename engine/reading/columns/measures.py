@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from engine.core.signals import CASES, SIGNALS
 from engine.reading.cells.signal_names import HOSPITAL, UNRELATED, is_level, qualifiers, signal_named
 from engine.reading.columns.evidence import Evidence
-from engine.reading.common.findings import Findings, listed
+from engine.reading.common.findings import Findings, listed, quoted
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.tables.table import Table
 
@@ -28,6 +28,7 @@ _POINTS = {
     "is half empty": -1.5,
     "is not whole numbers": -2.0,
     "never changes": -5.0,
+    "stands still": -5.0,
     "hardly changes": -2.0,
     "dwarfs the others": -2.0,
     "adds up others": 2.0,
@@ -53,7 +54,9 @@ class Measures:
 
 
 def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings) -> Measures:
+    """Among the columns of `evidence`, but for those that `options` name. What stays open is a doubt."""
     table = evidence.table
+    counts = table.find_all(options.column, "column")
     candidates: dict[str | None, list[int]] = {}
     for column in evidence.columns:
         candidates.setdefault(_signal_of(evidence, column), []).append(column)
@@ -63,7 +66,10 @@ def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings
         if (name := getattr(options, f"{signal}_column"))
     }
     columns = {signal: column for signal, column in given.items() if column is not None}
-    rivals = {signal: [c for c in each if c not in columns.values()] for signal, each in candidates.items()}
+    rivals = {
+        signal: [c for c in each if c not in (*columns.values(), *counts)]
+        for signal, each in candidates.items()
+    }
     doubts = {}
     for signal in (each for each in (*STAND_INS, FLOW) if each not in given and rivals.get(each)):
         best = _contenders(evidence, rivals[signal], signal)
@@ -71,8 +77,11 @@ def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings
             doubts[signal] = best
         elif evidence.known(best[0]).size or len(evidence.columns) == 1:
             columns[signal] = best[0]
-    main, column = _main_column(evidence, rivals, columns, doubts, options)
-    columns = {signal: each for signal, each in columns.items() if each != column or options.column}
+    if counts:
+        main, column = _given_signal(evidence, counts, bool(rivals.get(CASES)), columns), counts[0]
+    else:
+        main, column = _main_column(evidence, rivals, columns, doubts, options)
+    columns = {signal: each for signal, each in columns.items() if each != column}
     for signal in (each for each in doubts if each != main):
         label = SIGNALS[signal].label.lower() if signal in SIGNALS else signal
         findings.note(
@@ -83,7 +92,54 @@ def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings
         findings.note(f"{listed(unclear, 4)} can be admissions or occupied beds, and was not used.")
     others = [each for each in rivals.get(main, []) if each != column]
     running = next((each for each in others if evidence.accumulates(each, column)), None)
-    return Measures(main, columns | {main: column}, running)
+    unused = [each for each in evidence.columns if each not in (*columns.values(), *counts, column)]
+    reasons = {table.names[each]: _why_not(evidence, each, column, main) for each in unused}
+    findings.reasons |= {name: reason or "could be the count" for name, reason in reasons.items()}
+    open_ones = [name for name, reason in reasons.items() if not reason]
+    if open_ones and not counts and not getattr(options, f"{main}_column", None):
+        findings.doubt(
+            f"The column {quoted(table.names[column])} was used, but {listed(open_ones, 3)} could hold the "
+            "counts too.",
+            {name: {"column": name} for name in (table.names[column], *open_ones[:5])},
+        )
+    return Measures(main, columns | {main: column}, running if len(counts) < 2 else None)
+
+
+def _why_not(evidence: Evidence, column: int, count: int, main: str) -> str | None:
+    """What rules `column` out, given that `count` holds the signal `main`. None if nothing does."""
+    name, chosen = (evidence.table.names[each] for each in (column, count))
+    signal, is_named = signal_named(name), signal_named(chosen) == main
+    if signal not in (None, main, CASES) or is_level(name) > is_level(chosen):
+        return "named as another measure"
+    if evidence.fullness(column) < _NEARLY_EMPTY * evidence.fullness(count):
+        return "nearly empty"
+    if not evidence.variation(column) or evidence.stands_still(column):
+        return "hardly changes"
+    if not evidence.is_whole(column) and (evidence.is_whole(count) or is_named):
+        return "not whole numbers"
+    if (
+        evidence.agree(column, count)
+        or evidence.accumulates(column, count)
+        or evidence.accumulates(count, column)
+    ):
+        return "the same counts in another form"
+    if count in evidence.all_sums and not (evidence.spread[column] > evidence.spread[count]).any():
+        return "a part of the count"
+    is_narrower = qualifiers(name) > qualifiers(chosen) and column not in evidence.all_sums
+    found, is_new = evidence.table.meanings(column), "new" in evidence.table.meanings(count)
+    is_total = "cumulative" in found or ("total" in found and (is_new or evidence.only_rises(column)))
+    if is_named and (is_narrower or is_total if signal == main else main == CASES):
+        return "the count's name fits better"
+    return None
+
+
+def _given_signal(
+    evidence: Evidence, counts: tuple[int, ...], has_cases: bool, signals: dict[str, int]
+) -> str:
+    """The signal for which the user's `counts` were also named, or else the one that their name says."""
+    signal = _signal_of(evidence, counts[0])
+    by_name = signal if signal in STAND_INS and (not has_cases or SIGNALS[signal].kind == "level") else CASES
+    return next((each for each in STAND_INS if signals.get(each) == counts[0]), str(by_name))
 
 
 def _signal_of(evidence: Evidence, column: int) -> str | None:
@@ -139,17 +195,15 @@ def _main_column(
 ) -> tuple[str, int]:
     table = evidence.table
     named, unnamed = rivals.get(CASES, []), rivals.get(None, [])
-    if options.column:
-        column = table.find(options.column, "column")
-        signal = _signal_of(evidence, column) if column in evidence.columns else None
-        if signal in STAND_INS and (not named or SIGNALS[signal].kind == "level"):
-            return str(signal), column
-        return CASES, column
     stand_in = next((each for each in STAND_INS if each in signals or each in doubts), None)
     plain = [c for c in unnamed if "count" in table.meanings(c) and not qualifiers(table.names[c])]
+    if stand_in == "wastewater":
+        plain = []  # beside a concentration, "n" is a number of plants or samples
     if stand_in and not any(evidence.known(column).size for column in named + plain):
         # A column whose name says nothing may still be the cases, if it looks like counts.
         maybe = [c for c in unnamed if evidence.is_whole(c) and evidence.variation(c) > 0]
+        if stand_in == "admissions":  # a hospital's table has other columns of totals and flows
+            maybe = [column for column in maybe if not table.meanings(column)]
         if getattr(options, f"{stand_in}_column") or SIGNALS[stand_in].kind == "level":
             maybe = []
         best = [*maybe, *doubts.get(stand_in, []), *([signals[stand_in]] if stand_in in signals else [])]
@@ -254,6 +308,8 @@ def _values_say(
     is_named = signal_named(evidence.table.names[column]) is not None
     if not evidence.variation(column) and (not is_named or not evidence.known(column).any()):
         yield "never changes"
+    elif evidence.stands_still(column):
+        yield "stands still"
     elif not is_named:
         # Denominators and numbers of sites stay much the same while an epidemic comes and goes.
         if evidence.variation(column) < 0.2 and any(evidence.variation(each) > 0.5 for each in others):

@@ -1,16 +1,14 @@
 """Whether a table's rows are people or counts, and which of its columns could point to a person."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Ints
 from engine.core.errors import InputError
-from engine.core.lazy import cached_property
-from engine.reading.cells.signal_names import qualifiers
+from engine.reading.cells.signal_names import qualifiers, signal_named
 from engine.reading.cells.vocabulary import is_known, plain, words
-from engine.reading.common.findings import quoted
+from engine.reading.columns.keys import Key, find_key
+from engine.reading.common.findings import Findings, quoted
 from engine.reading.tables.table import Table
 
 _PERSONAL_NAME = re.compile(
@@ -25,118 +23,54 @@ _STREET = re.compile(
 _HOUSE_NUMBER = re.compile(r"^\d{1,4}[a-z]?,? +[^\W\d]{2,} +[^\W\d]")
 
 
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    """The evidence. A table of counts has a key: no two rows agree in date and labels. A list has none."""
-
-    table: Table
-    time: tuple[int, ...]
-    measures: list[int]
-
-    @cached_property
-    def others(self) -> list[int]:
-        return [c for c in range(len(self.table.names)) if c not in (*self.time, *self.measures)]
-
-    @cached_property
-    def named(self) -> list[int]:
-        """The measures whose names say that they are counts."""
-        return [column for column in self.measures if _names_counts(self.table, column)]
-
-    @cached_property
-    def per_date(self) -> Ints:
-        return np.bincount(self.table.combinations(list(self.time)))
-
-    @property
-    def repeat_dates(self) -> bool:
-        return bool(self.per_date.max() > 1)
-
-    @cached_property
-    def traits(self) -> list[int]:
-        return [column for column in self.others if "person" in self.table.meanings(column)]
-
-    @property
-    def speak_of_people(self) -> bool:
-        return bool(self.traits) or any("onset" in self.table.meanings(c) for c in (*self.time, *self.others))
-
-    @cached_property
-    def labels(self) -> list[int]:
-        """Beside counts, a second date may be the report's. A week's number only repeats the date."""
-        table = self.table
-        return [
-            column
-            for column in self.others
-            if (bool(self.named) if table.kinds[column] == "date" else not _varies(table, column))
-            and _combinations(table, [*self.time, column]) > len(self.per_date)
-        ]
-
-    @cached_property
-    def keyed_share(self) -> float:
-        return _combinations(self.table, [*self.time, *self.labels]) / len(self.table.rows)
-
-    @property
-    def fill_a_grid(self) -> bool:
-        """Each group has one row on nearly every date."""
-        cells = len(self.per_date) * _combinations(self.table, self.labels)
-        return self.keyed_share == 1 and len(self.table.rows) >= 0.9 * cells
-
-    @cached_property
-    def identifiers(self) -> list[int]:
-        unique = [c for c in self.others if self.table.kinds[c] != "date" and _is_unique(self.table, c)]
-        return unique + [column for column in self.measures if _numbers_rows(self.table, column)]
-
-    @property
-    def identify_people(self) -> bool:
-        return any(column in self.traits for column in self.identifiers)
+def key_of(table: Table, time: tuple[int, ...], measures: list[int]) -> Key:
+    """What tells the rows of one date apart. `measures` are the columns that could hold counts."""
+    others = [column for column in range(len(table.names)) if column not in (*time, *measures)]
+    codes = [c for c in measures if not _names_counts(table, c) and not signal_named(table.names[c])]
+    return find_key(table, time, others, codes if len(measures) > 1 else [])
 
 
-def lists_cases(table: Table, time: tuple[int, ...], measures: list[int]) -> bool:
-    """`measures` are the columns that could hold counts. Asks if rows can be either."""
+def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findings: Findings) -> bool:
+    """`time` are the date's columns, and `measures` could hold counts. Asks if rows can be either."""
     if not time:
         return False
-    rows = _Rows(table, time, measures)
-    if counts := [column for column in rows.named if not is_flag(table, column)]:
-        # Only a name such as "days since positive" can still be a person's trait.
-        is_qualified = all(qualifiers(table.names[column]) for column in counts)
-        return is_qualified and rows.repeat_dates and rows.keyed_share < 1 and rows.identify_people
+    others = [column for column in range(len(table.names)) if column not in (*time, *measures)]
+    traits = [column for column in others if "person" in table.meanings(column)]
+    are_people = bool(traits) or any("onset" in table.meanings(c) for c in (*time, *others))
+    per_date = np.bincount(table.combinations(list(time)))
     if not measures:
-        return rows.speak_of_people or rows.repeat_dates or ":" in table.cell(0, time[0])
-    if _name_columns(table):
-        return True
-    if not rows.repeat_dates:
-        return len(rows.traits) > 1 and any(
-            _varies(table, c) and "stratum" in table.meanings(c) for c in rows.traits
-        )
-    if rows.fill_a_grid:
+        return are_people or per_date.max() > 1 or ":" in table.cell(0, time[0])
+    named = [column for column in measures if _names_counts(table, column) and not is_flag(table, column)]
+    # Only a name such as "contacts per case" can still be a person's trait.
+    if named and (per_date.max() == 1 or not all(qualifiers(table.names[column]) for column in named)):
         return False
-    if rows.named:  # a column of ones, or of ones and zeros
-        return rows.keyed_share < 1 or rows.identify_people
-    return _lists_cases_beside_numbers(rows)
-
-
-def _lists_cases_beside_numbers(rows: _Rows) -> bool:
-    """Dates repeat, and no name says whether the numbers are counts or, say, ages."""
-    table, has_key = rows.table, rows.keyed_share == 1
-    if rows.speak_of_people and (rows.identifiers or not has_key):
+    unique = [c for c in others if table.kinds[c] != "date" and _is_unique(table, c)]
+    if not named and any(table.kinds[c] == "text" and "name" in table.meanings(c) for c in unique):
         return True
-    if not table.has_header and set(rows.identifiers) & set(rows.others):
+    if per_date.max() == 1:
+        return len(traits) > 1 and any(c in unique and "stratum" in table.meanings(c) for c in traits)
+    key = key_of(table, time, measures)
+    if key.is_designed:
+        return False
+    if named:
+        return bool(set(unique) & set(traits)) and (len(traits) > 1 or not key.is_unique)
+    identifiers = unique + [column for column in measures if _are_serials(table, column)]
+    amounts = [c for c in measures if c not in identifiers and not is_flag(table, c) and table.size(c) > 1]
+    are_uneven = len(set(per_date)) > 2
+    if not amounts or any(_names_counts(table, column) for column in measures):  # ones and zeros
+        return are_uneven or are_people or bool(identifiers) or (not amounts and not key.is_unique)
+    if are_people and identifiers:
         return True
-    amounts = [
-        c
-        for c in rows.measures
-        if c not in rows.identifiers and not is_flag(table, c) and not _is_constant(table, c)
-    ]
-    are_uneven = len(set(rows.per_date)) > 2
-    if are_uneven and (not amounts or (rows.identifiers and not has_key)):
-        return True
-    if rows.speak_of_people or (
-        are_uneven and (rows.identifiers or (rows.others and rows.keyed_share < 0.8))
-    ):
-        name = quoted(table.names[(amounts or rows.measures)[0]])
-        raise InputError(
-            f"Each row can be one case, or a group whose count is {name}. Choose the layout.",
-            "shape",
-            ("long", "line-list"),
+    either = f"Each row can be one case, or a group whose count is {quoted(table.names[amounts[0]])}."
+    if (identifiers and (are_uneven or not table.has_header)) or (are_people and not key.is_unique):
+        findings.doubt(
+            f"{either} It was taken as one case.",
+            {"A row per case": {"shape": "line-list"}}
+            | {table.names[c]: {"shape": "long", "column": table.names[c]} for c in amounts[:3]},
         )
+        return True
+    if are_people or (are_uneven and len(per_date) < 0.8 * len(table.rows) and not key.is_unique):
+        raise InputError(f"{either} Choose the layout.", "shape", ("long", "line-list"))
     return False
 
 
@@ -184,22 +118,13 @@ def is_personal(table: Table, column: int) -> bool:
     return len(addresses) > 0.3 * len(sample)
 
 
-def _name_columns(table: Table) -> list[int]:
-    """Columns of people's names, as opposed to those of regions, which recur."""
-    return [
-        column
-        for column, kind in enumerate(table.kinds)
-        if kind == "text" and "name" in table.meanings(column) and _is_unique(table, column)
-    ]
-
-
 def _names_counts(table: Table, column: int) -> bool:
     found = table.meanings(column)
     return "cases" in found or ("count" in found and is_known(table.names[column]) and "person" not in found)
 
 
-def _numbers_rows(table: Table, column: int) -> bool:
-    """Serial numbers: all different, and either consecutive or all of one great length."""
+def _are_serials(table: Table, column: int) -> bool:
+    """All different, and either consecutive or all of one great length."""
     cells = table.texts[table.codes[:200, column]]
     if len(set(cells)) < len(cells) or not all(
         cell.isascii() and cell.isdigit() and len(cell) < 18 for cell in cells
@@ -211,17 +136,5 @@ def _numbers_rows(table: Table, column: int) -> bool:
     )
 
 
-def _is_constant(table: Table, column: int) -> bool:
-    return len(table.distinct(column)[0]) == 1
-
-
 def _is_unique(table: Table, column: int) -> bool:
-    return len(table.distinct(column)[0]) > max(0.7 * len(table.rows), 2)
-
-
-def _varies(table: Table, column: int) -> bool:
-    return len(table.distinct(column)[0]) > len(table.rows) / 2
-
-
-def _combinations(table: Table, columns: list[int]) -> int:
-    return int(table.combinations(columns).max()) + 1
+    return table.size(column) > max(0.7 * len(table.rows), 2)

@@ -24,7 +24,10 @@ def step_of(table: Table, column: int) -> int:
     return next((place for place, step in enumerate(_STEPS) if step in found), -1)
 
 
-def report_column(table: Table, time: tuple[int, ...], line_list: bool, options: ReadOptions) -> int | None:
+def report_column(
+    table: Table, time: tuple[int, ...], free: list[int], line_list: bool, options: ReadOptions
+) -> int | None:
+    """The one that `options` name, or the `free` column whose dates report those in `time`."""
     if options.report_column:
         given = options.report_column
         return None if given == NO_COLUMN else table.find(given, "report_column")
@@ -34,9 +37,8 @@ def report_column(table: Table, time: tuple[int, ...], line_list: bool, options:
     earliest = max(step_of(table, time[0]) + 1, _STEPS.index("specimen" if line_list else "report"))
     later = [
         column
-        for column, kind in enumerate(table.kinds)
-        if kind == "date"
-        and column not in time
+        for column in free
+        if table.kinds[column] == "date"
         and step_of(table, column) >= earliest
         and not table.meanings(column) & {"birth", "deaths", "recovered", "start", "end"}
         and table.filled(column) >= _MOSTLY

@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.core.errors import InputError
-from engine.core.signals import CASES, SIGNALS
+from engine.core.signals import CASES
 from engine.reading.cells.dates import is_mistyped_date
 from engine.reading.cells.kinds import kind_of
 from engine.reading.cells.signal_names import UNRELATED, signal_named
-from engine.reading.cells.vocabulary import is_known, is_total, meanings, words
+from engine.reading.cells.vocabulary import is_known, is_total, meanings, plain, words
 from engine.reading.columns.dating import NOT_CASES, TIME, check_not_births, counts_up, time_columns
 from engine.reading.columns.evidence import Evidence
-from engine.reading.columns.locations import is_official, place_columns, shared_places
-from engine.reading.columns.measures import choose_measures
-from engine.reading.columns.people import case_flags, is_personal, lists_cases
+from engine.reading.columns.locations import is_official, list_series, place_columns, shared_places
+from engine.reading.columns.measures import STAND_INS, choose_measures
+from engine.reading.columns.people import case_flags, is_personal, key_of, lists_cases
 from engine.reading.columns.report_dates import delay_columns, report_column
 from engine.reading.common.findings import Findings, listed
 from engine.reading.common.options import NO_COLUMN, ReadOptions
@@ -26,7 +26,7 @@ class Roles:
     shape: str
     #: One column, or year and week, year and month, or year, month and day. Empty without dates.
     time: tuple[int, ...]
-    #: In a list of cases, at most one: a column of 0 and 1.
+    #: In a long table, the columns to add up. In a list of cases, at most one: a column of 0 and 1.
     counts: tuple[int, ...]
     region: int | None = None
     #: Provinces within the regions.
@@ -41,59 +41,74 @@ class Roles:
     signals: Mapping[str, int] = field(default_factory=dict)
     #: The running total of `counts`.
     running_total: int | None = None
+    #: The other columns that tell the rows of one date apart.
+    groups: tuple[int, ...] = ()
 
 
 def assign_roles(table: Table, options: ReadOptions, findings: Findings) -> Roles:
-    if table.dates_across or options.shape == "across":
+    """A column that `options` name has that role and no other. The rest are guessed."""
+    if options.shape == "across" or (table.dates_across and options.date_column in (None, NO_COLUMN)):
         return _across(table, options)
     time = time_columns(table, options)
-    free = [column for column in range(len(table.names)) if column not in time]
-    region, part = place_columns(table, free, options)
-    free = [column for column in free if column not in (region, part)]
+    unnamed = [column for column in table.unnamed_by(options) if column not in time]
+    region, part = place_columns(table, unnamed, options)
+    free = [column for column in unnamed if column not in (region, part)]
+    # A question about the counts still shows how far reading got.
+    findings.roles |= {table.names[c]: "date_column" for c in time}
+    findings.roles |= {table.names[c]: "region_column" for c in (region, part) if c is not None}
     may_be_triangle = options.shape in (None, "delays") and time and not options.column
     if may_be_triangle and (delays := delay_columns(table, free, chosen=bool(options.shape))):
         return Roles("delays", time, delays, region, part, population=_named(table, free, None, "population"))
     if options.shape == "delays":
         raise InputError("The file needs dates, and columns named for delays: d0, d1 and so on.", "shape")
-    measures = measure_columns(table, free)
+    measures = measure_columns(table, free, time)
     imported = _named(table, free, options.imported_column, "imported")
-    undecided = not (options.shape or options.column)
-    if options.shape == "line-list" or (undecided and lists_cases(table, time, measures)):
+    given = table.find_all(options.column, "column")
+    signals = [c for each in STAND_INS for c in table.find_all(getattr(options, f"{each}_column"), each)]
+    undecided = not (options.shape or options.column or signals)
+    if (
+        options.shape == "line-list"
+        or options.column == NO_COLUMN
+        or (undecided and lists_cases(table, time, measures, findings))
+    ):
         if not time:
             raise InputError(
                 "A list of cases needs a column of dates. Choose it.", "date_column", table.names
             )
         check_not_births(table, time[0])
-        region, part = shared_places(table, [c for c in range(len(table.names)) if c not in time], options)
-        report = report_column(table, time, True, options)
+        region, part = list_series(table, unnamed, options)
+        report = report_column(table, time, unnamed, True, options)
         return Roles("line-list", time, case_flags(table, measures), region, part, imported, report=report)
     if time and not options.region_column and not _has_series(table, time, region):
-        region, part = shared_places(table, [c for c in range(len(table.names)) if c not in time], options)
-    report = report_column(table, time, False, options)
-    measures = [column for column in measures if column != report]
+        region, part = shared_places(table, unnamed, options)
+    report = report_column(table, time, unnamed, False, options)
+    labels = tuple(column for column in (region, part) if column is not None)
+    groups: tuple[int, ...] = ()
+    if time and options.shape != "wide" and table.size(*time, *labels) < len(table.rows):
+        key = key_of(table, time, [*measures, *given, *signals])
+        if key.is_designed and {*measures, *given, *signals} - set(key.columns):
+            groups = tuple(c for c in key.columns if c not in (*labels, *given, *signals, report))
+    measures = [column for column in measures if column not in groups]
     recovered = _named(table, measures, options.recovered_column, "recovered")
     population = _named(table, [c for c in free if table.kinds[c] == "number"], None, "population")
     if options.shape == "wide" or (
-        not options.shape
-        and _is_wide(table, measures, region, options)
-        and not _has_labels(table, time, options)
+        undecided and region is None and (options.repeats or not groups) and _is_wide(table, measures)
     ):
-        if not measures:
+        totals = set(map(plain, options.listed("totals")))
+        if not (measures := [c for c in measures if plain(table.names[c]) not in totals]):
             raise InputError(
                 "The file has no columns of numbers to take as regions. Choose another layout.", "shape"
             )
         return Roles("wide", time, tuple(measures), report=report)
-    if not measures and not options.column:
+    if not measures and not given and not signals:
         raise InputError(
             f"No column of counts was found among {listed(table.names)}. Choose the count column, or the "
             "layout “a row per case”.",
             "column",
         )
-    candidates = tuple(column for column in measures if column != imported) or tuple(measures)
-    if options.column and (given := table.find(options.column, "column")) not in candidates:
-        candidates += (given,)
-    labels = tuple(column for column in (region, part) if column is not None)
-    chosen = choose_measures(Evidence(table, candidates, labels), options, findings)
+    candidates = [column for column in measures if column != imported] or measures
+    evidence = Evidence(table, tuple(dict.fromkeys([*candidates, *given, *signals])), (*labels, *groups))
+    chosen = choose_measures(evidence, options, findings)
     count = chosen.columns[chosen.main]
     if not options.imported_column and _totals_beside_new(table, imported, count):
         imported = None
@@ -103,7 +118,8 @@ def assign_roles(table: Table, options: ReadOptions, findings: Findings) -> Role
     return Roles(
         shape="long",
         time=time,
-        counts=(count,),
+        counts=given or (count,),
+        groups=groups,
         region=region,
         part=part,
         imported=imported,
@@ -147,7 +163,9 @@ def _across(table: Table, options: ReadOptions) -> Roles:
             or (is_mistyped_date(name) and name[0].isdigit() and not meanings(name))
         )
     ]
-    labels = [column for column in range(len(table.names)) if column not in dated]
+    free = table.unnamed_by(options)
+    labels = [column for column in free if column not in dated]
+    dated = [column for column in dated if column in free]
     region, part = place_columns(table, labels, options)
     if region is None and options.region_column is None and len(table.rows) > 1:
         usable = [column for column in labels if not is_personal(table, column)]
@@ -156,14 +174,25 @@ def _across(table: Table, options: ReadOptions) -> Roles:
     return Roles("across", (), tuple(sorted(dated)), region, part, population=population)
 
 
-def measure_columns(table: Table, columns: list[int]) -> list[int]:
-    """Those that hold counts or other measurements, as opposed to labels, codes and parts of the date."""
-    return [column for column in columns if _is_measure(table, column)]
+def measure_columns(table: Table, columns: list[int], time: tuple[int, ...]) -> list[int]:
+    """The `columns` that hold measurements, and not labels, row numbers or parts of the date in `time`."""
+    is_dated = bool(time) and table.kinds[time[0]] == "date"
+    measures = [column for column in columns if _is_measure(table, column, is_dated)]
+    if len(measures) > 1 or (time and table.size(*time) < len(table.rows)):
+        return [c for c in measures if "cases" in table.meanings(c) or not _numbers_rows(table, c)]
+    return measures
 
 
-def _is_measure(table: Table, column: int) -> bool:
+def _numbers_rows(table: Table, column: int) -> bool:
+    first = table.texts[table.codes[:30, column]]
+    return len(first) > 8 and any(
+        all(text == str(n) for n, text in enumerate(first, start)) for start in (0, 1)
+    )
+
+
+def _is_measure(table: Table, column: int, is_dated: bool) -> bool:
     found = table.meanings(column)
-    if column == table.source:
+    if column == table.source or table.kinds[column] == "date":
         return False
     if "cases" in found and not found & {"code", "person"}:
         # Text under "cases" is a fault to report, but not under "case", as in "case type".
@@ -189,16 +218,12 @@ def _is_measure(table: Table, column: int) -> bool:
         return True
     if table.has_header and signal_named(table.names[column]) not in (None, UNRELATED, CASES):
         return True
-    return bool(found & {"count", "derived"}) or not found & (TIME | {"person", "population"})
+    # Beside the dates, small numbers under a date's name, such as "onset", count the cases that have it.
+    time = TIME - {"date"} if is_dated else TIME
+    return bool(found & {"count", "derived"}) or not found & (time | {"person", "population"})
 
 
-def _is_wide(table: Table, measures: list[int], region: int | None, options: ReadOptions) -> bool:
-    if options.column or region is not None or len(measures) < 2:
-        return False
-    if any(
-        getattr(options, f"{signal}_column") not in (None, NO_COLUMN) for signal in SIGNALS if signal != CASES
-    ):
-        return False
+def _is_wide(table: Table, measures: list[int]) -> bool:
     named = [column for column in measures if not is_total(table.names[column])]
     # One region among many may be called "New York" or "Per"; counts and deaths come in small sets.
     telling = NOT_CASES | {"cases", "imported", "cumulative"}
@@ -209,14 +234,6 @@ def _is_wide(table: Table, measures: list[int], region: int | None, options: Rea
     if len(named) > 12:  # which may also be numbered, as R1, R2 and so on
         return labelled <= len(named) / 10 or len({re.sub(r"\d", "", table.names[c]) for c in named}) == 1
     return len(named) > 1 and labelled == 0
-
-
-def _has_labels(table: Table, time: tuple[int, ...], options: ReadOptions) -> bool:
-    """A column of text that tells the rows of one date apart names the regions, whatever it is called."""
-    if options.repeats or not time or table.combinations(list(time)).max() + 1 == len(table.rows):
-        return False
-    texts = [c for c, kind in enumerate(table.kinds) if kind == "text" and "stratum" not in table.meanings(c)]
-    return any(table.combinations([*time, column]).max() + 1 == len(table.rows) for column in texts)
 
 
 def _named(table: Table, columns: list[int], given: str | None, meaning: str) -> int | None:

@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections.abc import Container
 
 import numpy as np
 import pandas as pd
@@ -39,23 +40,43 @@ def filtered_columns(table: Table, options: ReadOptions) -> list[int]:
 
 
 def passing_rows(table: Table, options: ReadOptions, findings: Findings) -> Bools:
-    passing = np.ones(len(table.rows), bool)
-    for name, test, values in conditions(options.where):
-        passing &= _passing(table, table.find(name, "where"), test, values)
+    """Those that pass the row filter, and have no label that the option `totals` names."""
+    passing = matching_rows(table, options, range(len(table.names)))
     if options.where:
         if not passing.any():
             raise InputError("No row passes the row filter. Change or clear it.", "where")
         names = listed(dict.fromkeys(table.names[each] for each in filtered_columns(table, options)))
         findings.note(f"The filter on {names} keeps {passing.sum():,} of {counted(len(passing), 'row')}.")
+        findings.leave_out((~passing).sum(), "the row filter")
+    for label in map(plain, options.listed("totals")):
+        named = np.array([plain(text) == label for text in table.texts])
+        totals = passing & named[table.codes[:, [kind == "text" for kind in table.kinds]]].any(axis=1)
+        findings.leave_out(totals.sum(), "a total of other rows", "The rows named as totals were left out.")
+        passing &= ~totals
     return passing
 
 
-def _passing(table: Table, column: int, test: str, values: str) -> Bools:
+def matching_rows(table: Table, options: ReadOptions, columns: Container[int]) -> Bools:
+    """Those that meet the filter's conditions on `columns`."""
+    matching = np.ones(len(table.rows), bool)
+    for name, test, values in conditions(options.where):
+        if (column := table.find(name, "where")) in columns:
+            matching &= _matching(table, column, test, values, options)
+    return matching
+
+
+def _matching(table: Table, column: int, test: str, values: str, options: ReadOptions) -> Bools:
     if test in _COMPARISONS:
         try:
+            if re.fullmatch(r"\d{4}-\d\d-\d\d", values):
+                # A case without this date may yet get one from its report.
+                days = table.rough_days(column, order=options.date_order)
+                return np.isnan(days) | _COMPARISONS[test](days, np.datetime64(values).astype(float))
             return np.asarray(_COMPARISONS[test](table.rough(column), float(values)))
         except ValueError:
-            raise InputError(f"In the row filter, “{test}” needs a number after it.", "where") from None
+            raise InputError(
+                f"In the row filter, “{test}” needs a number or a date such as 2020-12-31 after it.", "where"
+            ) from None
     texts, index = table.distinct(column)
     own = np.array([" ".join(plain(text).split()) for text in texts], object)
     wanted = {" ".join(plain(each).split()): each.strip() for each in values.split("|")}
@@ -67,27 +88,32 @@ def _passing(table: Table, column: int, test: str, values: str) -> Bools:
     return np.asarray(pd.Series(own).isin(wanted))[index] == (test == "=")
 
 
-def case_rows(table: Table, roles: Roles, dates: Dates, options: ReadOptions, findings: Findings) -> Bools:
-    """In a list of cases. A filter on a column replaces the reader's own judgement of it."""
-    kept, own = passing_rows(table, options, findings), filtered_columns(table, options)
-    for column in range(len(table.names)):
-        if column in (*own, roles.region, roles.part):
-            continue
-        others = table.rough(column) != 1 if column in roles.counts else _not_cases(table, column)
-        if others is not None and (kept & others).any():
-            findings.note(
+def case_rows(
+    table: Table, roles: Roles, dates: Dates, passing: Bools, options: ReadOptions, findings: Findings
+) -> Bools:
+    """Among a list's `passing` rows, which have these `dates`. A filter on a column replaces the guess."""
+    kept = passing.copy()
+    own = {*filtered_columns(table, options), *table.find_all(options.ignore_columns, "ignore_columns")}
+    for column in sorted(set(range(len(table.names))) - own - {roles.region, roles.part}):
+        others = table.rough(column) != 1 if column in roles.counts else not_cases(table, column)
+        if others is not None and (size := (kept & others).sum()):
+            findings.leave_out(
+                size,
+                "not a case",
                 f"Left out, since {quoted(table.names[column])} says that they are not cases: "
-                f"{counted((kept & others).sum(), 'row')}. A row filter on that column overrules this."
+                f"{counted(size, 'row')}. A row filter on that column overrules this.",
             )
+            findings.reasons[table.names[column]] = "says which rows are cases"
             kept &= ~others
-    if options.repeats != "sum" and (ids := _id_column(table)) is not None:
+    if options.repeats != "sum" and (ids := _id_column(table)) is not None and ids not in own:
         again = _seen_before(table, ids, roles, dates, kept, keep_last=options.repeats == "last")
         if again.any():
             findings.choices["repeats"] = options.repeats or "first"
-            findings.note(
+            findings.leave_out(
+                again.sum(),
+                "a case seen before",
                 f"Left out, since their {quoted(table.names[ids])} is repeated: "
-                f"{counted(again.sum(), 'row')} "
-                f"({rows_named(table.rows[again], 5)})."
+                f"{counted(again.sum(), 'row')} ({rows_named(table.rows[again], 5)}).",
             )
             kept &= ~again
     if not kept.any():
@@ -95,17 +121,16 @@ def case_rows(table: Table, roles: Roles, dates: Dates, options: ReadOptions, fi
     return kept
 
 
-def _not_cases(table: Table, column: int) -> Bools | None:
+def not_cases(table: Table, column: int) -> Bools | None:
+    """The rows that `column` marks as discarded or negative, if it is one of few values."""
     if table.kinds[column] != "text" or len(set(table.codes[table.sample(300), column])) > _MOST_STATUSES:
         return None
     texts, index = table.distinct(column)
     if len(texts) > 10 * _MOST_STATUSES:
         return None
-    # A remark such as "malaria ruled out" is no status.
+    # A remark such as "malaria ruled out" is no status: few rows have one, and remarks are of many kinds.
     said = [words(text) if len(text) < 40 else "" for text in texts]
-    is_status = re.search(
-        r"class|status|statut|defini|categor|type|result|outcome", words(table.names[column])
-    )
+    is_status = len(texts) <= 8 and table.filled(column) > 0.8
     match = _DISCARDED.search if is_status else _DISCARDED.fullmatch
     others = np.array([bool(match(text)) for text in said])
     if _is_test_result(table.names[column]) and any("positive" in cell_meanings(text) for text in texts):

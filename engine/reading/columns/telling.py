@@ -1,33 +1,52 @@
-"""The columns' roles, as the reader's choices and as notes."""
+"""Each column's role or the reason why it has none, as the reader's choices, notes and doubts."""
+
+import numpy as np
 
 from engine.core.signals import CASES, SIGNALS
-from engine.reading.columns.dating import NOT_CASES
-from engine.reading.columns.locations import PLACES
+from engine.reading.cells.vocabulary import is_total
+from engine.reading.columns.dating import NOT_CASES, doubt_dates
+from engine.reading.columns.evidence import Evidence
+from engine.reading.columns.locations import PLACES, splitting_columns
 from engine.reading.columns.roles import Roles
-from engine.reading.common.findings import Findings, listed, quoted
-from engine.reading.common.options import NO_COLUMN, ReadOptions
+from engine.reading.columns.row_filter import filtered_columns
+from engine.reading.common.findings import Findings, counted, listed, quoted
+from engine.reading.common.options import AND, ReadOptions
 from engine.reading.tables.table import Table
+
+_KINDS = {
+    "empty": "empty",
+    "date": "another date",
+    "number": "not a count",
+    "text": "does not split the counts",
+}
+#: A list that loses more than this share of its rows may be dated by the wrong column.
+_MANY_LOST = 0.1
+#: A few columns whose sizes differ this much may be different measures, and not regions.
+_FEW_COLUMNS, _UNLIKE = 6, 8
 
 
 def tell_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
-    def name(column: int | None) -> str:
-        return NO_COLUMN if column is None else table.names[column]
+    """Put the `roles` into `findings`, as the options that would give them and as notes."""
 
+    def name(*columns: int | None) -> str:
+        return table.joined(columns)
+
+    findings.roles.clear()
     findings.choices["shape"] = roles.shape
     if roles.shape != "across":
-        findings.choices["date_column"] = " + ".join(map(name, roles.time)) or NO_COLUMN
+        findings.choices["date_column"] = name(*roles.time)
     if roles.shape not in ("across", "delays"):
         findings.choices["report_column"] = name(roles.report)
     if roles.shape != "wide":
-        findings.choices["region_column"] = name(roles.region)
+        findings.choices["region_column"] = name(roles.region, roles.part)
     if roles.shape == "long":
         findings.choices |= {
-            "column": name(roles.counts[0]),
+            "column": name(*roles.counts),
             "imported_column": name(roles.imported),
             "recovered_column": name(roles.recovered),
         }
         findings.choices |= {f"{each}_column": name(c) for each, c in roles.signals.items() if each != CASES}
-        column = quoted(name(roles.counts[0]))
+        column = quoted(name(*roles.counts))
         if roles.signal != CASES:
             findings.name(f"The column {column} holds the {SIGNALS[roles.signal].label.lower()}.")
         elif table.has_header and (
@@ -37,25 +56,106 @@ def tell_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findi
     elif roles.shape == "wide":
         findings.note(f"Each column of numbers is a region: {listed(map(name, roles.counts), 4)}.")
         used = {*roles.time, *roles.counts}
-        if unused := [c for c, kind in enumerate(table.kinds) if kind == "number" and c not in used]:
-            findings.note(f"Not taken as regions, because of their names: {listed(map(name, unused))}.")
+        if unused := [c for c in table.unnamed_by(options) if table.kinds[c] == "number" and c not in used]:
+            findings.note(f"Not taken as regions: {listed(map(name, unused))}.")
     elif roles.shape == "line-list":
         findings.note(
-            f"Each row is one case, dated by {quoted(name(roles.time[0]))}. A day without a row has none."
+            f"Each row is one case, dated by {quoted(name(*roles.time))}. A day without a row has none."
         )
     elif roles.shape == "delays":
         findings.note(f"The {len(roles.counts)} numbered columns are the delays from a date to its reports.")
     if roles.region is None and roles.shape in ("long", "line-list"):
         places = [
-            c for c, kind in enumerate(table.kinds) if kind == "text" and table.meanings(c) & set(PLACES)
+            c
+            for c in table.unnamed_by(options)
+            if table.kinds[c] == "text" and table.meanings(c) & set(PLACES)
         ]
         if places and not options.region_column:
             findings.note(
                 f"{listed(map(name, places), 3)} could point to single people, and gave no regions."
             )
-    findings.rows = len(table.rows)
-    for setting, names in findings.choices.items():
-        if "column" in setting and table.has(names):
-            findings.roles |= {table.names[each]: setting for each in table.find_all(names, setting)}
     if roles.report is not None:
         findings.note(f"The dates of report are the column {quoted(name(roles.report))}.")
+
+
+def account_for_columns(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
+    """After reading, however far it got: give each column a role or a reason, and doubt what is left."""
+    named = {"ignore_columns": options.ignore_columns or ""} | findings.choices
+    for setting in sorted(filter(lambda each: "column" in each, named), key=lambda each: each == "column"):
+        if named[setting] and table.has(named[setting]):
+            findings.roles |= {table.names[c]: setting for c in table.find_all(named[setting], setting)}
+    if roles.shape in ("wide", "across", "delays"):
+        findings.roles |= {table.names[column]: "column" for column in roles.counts}
+    findings.reasons |= {table.names[c]: "used by the row filter" for c in filtered_columns(table, options)}
+    if roles.population is not None:
+        findings.reasons[table.names[roles.population]] = "gives the population"
+    unused = [
+        c for c, name in enumerate(table.names) if name not in findings.roles and name not in findings.reasons
+    ]
+    for column in unused:
+        is_constant = (
+            table.kinds[column] != "empty" and (table.codes[:, column] == table.codes[0, column]).all()
+        )
+        reason = (
+            "describes people"
+            if roles.shape == "line-list" and table.kinds[column] in ("text", "number")
+            else None
+        )
+        findings.reasons[table.names[column]] = (
+            "the same in every row" if is_constant else reason or _KINDS[table.kinds[column]]
+        )
+    if not options.date_column and roles.shape != "across":
+        doubt_dates(table, roles.time, unused, findings)
+    if roles.shape == "line-list":
+        _doubt_list(table, roles, unused, options, findings)
+    elif roles.shape == "wide" and not options.shape:
+        _doubt_regions(table, roles, findings)
+
+
+def _doubt_list(
+    table: Table, roles: Roles, unused: list[int], options: ReadOptions, findings: Findings
+) -> None:
+    lost, dates = findings.left_out["no date"], table.joined(roles.time)
+    if lost > _MANY_LOST * len(table.rows) and not options.date_column:
+        fuller = [
+            c for c in unused if table.kinds[c] == "date" and table.filled(c) > table.filled(roles.time[0])
+        ]
+        findings.doubt(
+            f"Of {counted(len(table.rows), 'row')}, {lost:,} were left out for lack of {quoted(dates)}.",
+            {name: {"date_column": name} for name in (dates, *(table.names[c] for c in fuller[:4]))},
+        )
+    used = [column for column in (*roles.time, roles.region, roles.part) if column is not None]
+    # A column that follows from the date or the place, such as a weekday or a place's code, splits nothing.
+    splitting = [
+        table.names[column]
+        for column in splitting_columns(table, unused)
+        if not table.meanings(column) & set(PLACES)
+        and all(table.size(column, c) > table.size(c) for c in used)
+    ]
+    if splitting and not options.region_column:
+        findings.reasons |= dict.fromkeys(splitting, "splits the rows, which were added up")
+        within = "" if roles.region is None else AND + table.names[roles.region]
+        findings.doubt(
+            f"All rows were added up, though {listed(splitting, 4)} could tell places, diseases or classes "
+            "of case apart.",
+            {"Add them up": {"region_column": findings.choices["region_column"]}}
+            | {f"A series for each {name}": {"region_column": name + within} for name in splitting[:4]},
+        )
+
+
+def _doubt_regions(table: Table, roles: Roles, findings: Findings) -> None:
+    if len(roles.counts) > _FEW_COLUMNS:
+        return
+    evidence = Evidence(table, roles.counts)
+    sizes = [
+        np.mean(evidence.known(c))
+        for c in roles.counts
+        if evidence.known(c).any() and not is_total(table.names[c])
+    ]
+    forms = {(evidence.is_whole(column), evidence.only_rises(column)) for column in roles.counts}
+    if len(forms) > 1 or (sizes and max(sizes) > _UNLIKE * min(sizes)):
+        names = [table.names[column] for column in roles.counts]
+        findings.doubt(
+            f"{listed(names)} were taken as regions, but are so unlike that they may be different measures.",
+            {"They are regions": {"shape": "wide"}} | {name: {"column": name} for name in names},
+        )

@@ -23,7 +23,14 @@ SHAPES = {
     "line-list": "A row per case",
     "delays": "A column per reporting delay",
 }
-PERIODS = {"day": "Daily", "week": "Weekly", "month": "Monthly", "irregular": "Since the previous report"}
+PERIODS = {
+    "day": "Daily",
+    "week": "Weekly",
+    "fortnight": "Fortnightly",
+    "month": "Monthly",
+    "irregular": "Since the previous report",
+}
+SCALES = {"linear": "Plain values", "log10": "Logarithms to base 10", "ln": "Natural logarithms"}
 DATE_ORDERS = {"dmy": "Day first (31/12/20)", "mdy": "Month first (12/31/20)", "ymd": "Year first (20/12/31)"}
 
 
@@ -165,7 +172,7 @@ class ReadOptions(Options):
         None,
         "Scale",
         "Logarithms are turned back into the values.",
-        choices={"linear": "Plain values", "log10": "Logarithms to base 10", "ln": "Natural logarithms"},
+        choices=SCALES,
         advanced=True,
     )
     season_start: int | None = setting(
@@ -176,6 +183,11 @@ class ReadOptions(Options):
         high=53,
         advanced=True,
     )
+
+    def listed(self, name: str) -> list[str]:
+        """The texts that the option `name` lists, as in “Total|All ages”."""
+        texts = (each.strip() for each in (getattr(self, name) or "").split("|"))
+        return [each for each in texts if each not in ("", NO_COLUMN)]
 
     def named_columns(self) -> dict[str, str]:
         """The options that name columns, with their values."""

@@ -21,9 +21,9 @@ def is_stata(data: bytes) -> bool:
 
 
 def read_stata(data: bytes) -> Grid:
-    with refusing_damage("The file is Stata data that is damaged or cut off. Fetch it again."):
-        with warnings.catch_warnings(action="ignore"):
-            return _grid(pd.read_stata(io.BytesIO(data)))
+    damaged = "The file is Stata data that is damaged or cut off. Fetch it again."
+    with refusing_damage(damaged), warnings.catch_warnings(action="ignore"):
+        return _grid(pd.read_stata(io.BytesIO(data)))
 
 
 def read_r(data: bytes) -> Grid:

@@ -93,13 +93,13 @@ def _xls_sheets(data: bytes, sheet: str | None, findings: Findings) -> Iterable[
         return _unmerged(full, merged)
 
     visible, pages = [], {}
-    for name in book.sheet_names():
+    for name in [str(sheet)] if sheet in book.sheet_names() else book.sheet_names():
         page = book.sheet_by_name(name)
         if not page.visibility:
             visible.append(name)
         cells = {
             (row, column): value(page.cell(row, column))
-            for row in range(page.nrows)
+            for row in filter(page.row_len, range(page.nrows))
             for column, each in enumerate(page.row_values(row))
             if each != ""
         }

@@ -116,7 +116,9 @@ def without_impossible_delays(
                 f"Row {rows[0]} {fault}.{others} Correct the dates, or choose another report column.",
                 "report_column",
             )
-        findings.note(f"Row {rows[0]} {fault}, and was left out.{others}")
+        findings.leave_out(
+            rows.size, "an impossible delay", f"Row {rows[0]} {fault}, and was left out.{others}"
+        )
     kept = ~np.logical_or(*faults.values())
     if not kept.any():
         raise InputError("No row is reported after its date. Choose another report column.", "report_column")

@@ -10,22 +10,25 @@ from engine.core.arrays import DAY, Bools, Dates, Floats
 from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 from engine.reading.cells.vocabulary import cell_meanings, is_yes, plain, words
-from engine.reading.columns.indicators import with_indicators
-from engine.reading.columns.labels import one_label, row_labels, tell_repeats_apart, without_totals
+from engine.reading.columns.indicators import indicator_column, other_measures, what_rows_say
+from engine.reading.columns.labels import one_label, row_labels, tell_repeats_apart
 from engine.reading.columns.report_dates import dated_by, delay_of
 from engine.reading.columns.roles import Roles
-from engine.reading.columns.row_filter import case_rows, filtered_columns, passing_rows
+from engine.reading.columns.row_filter import case_rows, filtered_columns, matching_rows, passing_rows
 from engine.reading.columns.rows import column_timeline, data_rows, refuse_mistyped_dates, row_timeline
+from engine.reading.columns.sums import named_totals, unnamed_total, without_summing_parts
 from engine.reading.common.findings import Findings, counted, quoted
 from engine.reading.common.limits import check_counts, check_regions
-from engine.reading.common.options import ReadOptions
+from engine.reading.common.options import NO_COLUMN, ReadOptions
+from engine.reading.series.hidden import counts_with_hidden, with_hidden_estimated
 from engine.reading.series.onsets import with_imputed_dates
 from engine.reading.series.places import Place, places_of
-from engine.reading.series.quantities import Quantity, add_quantities
+from engine.reading.series.quantities import Quantity, add_quantities, judged_by_values, unlogged
 from engine.reading.tables.table import Table
-from engine.reading.tables.timeline import Timeline, numbered_timeline, read_timeline
+from engine.reading.tables.timeline import Timeline, check_span, numbered_timeline, read_timeline
 
 COUNTS = ("cases", "imported", "recovered")
+_YEAR = 365 * DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,8 @@ class Records:
     quantities: tuple[Quantity, ...] = (Quantity(),)
     line_list: bool = False
     dated_by: str | None = None
+    #: The regions that add up the others.
+    totals: tuple[str, ...] = ()
 
     @cached_property
     def places(self) -> list[Place]:
@@ -56,52 +61,46 @@ class Records:
     def column(self, key: str) -> Floats | None:
         return self.frame[key].to_numpy(float) if key in self.frame else None
 
-    def without_totals(self, findings: Findings) -> "Records":
-        return replace(self, frame=without_totals(self.frame, findings))
-
 
 def to_records(
     table: Table, roles: Roles, options: ReadOptions, findings: Findings, weights: Floats | None = None
 ) -> Records:
-    """`weights` gives the cases behind each row of a line list that was tallied."""
+    """The rows of `table` by their `roles`. `weights` gives the cases behind each row of a tallied list."""
+    passing = passing_rows(table, options, findings)
     if roles.shape == "across":
-        return _across(table, roles, options, findings)
-    timeline = row_timeline(table, roles, options, findings)
-    if roles.shape == "line-list" and roles.report is not None and np.isnat(timeline.dates).any():
-        timeline = _with_imputed_dates(table, roles.report, roles.time[0], timeline, options, findings)
-    kept = data_rows(table, roles, timeline, findings, weights)
-    if roles.shape != "line-list":
-        kept &= passing_rows(table, options, findings)
+        timeline, roles = _header_timeline(table, roles, options, findings)
+        has_counts = table.codes[:, roles.counts].any(axis=1)
+        findings.leave_out((passing & ~has_counts).sum(), "no counts")
+        kept = passing & has_counts
         if not kept.any():
-            raise InputError("No dated row passes the row filter. Change or clear it.", "where")
-    table, dates = table.where(kept), timeline.dates[kept]
-    if not roles.time:
-        dates = numbered_timeline(np.arange(kept.sum()), options.period, options).dates
-    by_row = {"date": dates}
-    if roles.report is not None:
-        by_row["reported"] = _report_dates(table, roles.report, timeline, options, findings)
-    quantities = [_unnamed(options)]
-    if roles.shape == "delays":
-        frame = _by_delay(table, roles, dates, timeline, options, findings)
-    elif roles.shape == "wide":
-        frame = _wide(table, roles, by_row, options, findings)
+            raise InputError("The file has dates but no counts under them. Add the counts.")
     else:
-        frame = row_labels(table, roles, findings).assign(**by_row)
-        if roles.shape == "line-list":
-            # Rows that do not count still show how long the list runs.
-            frame["cases"] = case_rows(table, roles, dates, options, findings) * (
-                1.0 if weights is None else weights[kept]
-            )
-            quantities = [Quantity()]
-        else:
-            _add_side_columns(frame, table, roles, options, findings)
-            quantities = add_quantities(frame, table, roles, timeline, options, findings)
-        _add_imported(frame, table, roles, options, findings)
-        if roles.shape == "line-list" and roles.region in filtered_columns(table, options):
-            frame = frame[frame.groupby("region", observed=True).cases.transform("sum") > 0]
-        if roles.shape == "long":
-            frame = with_indicators(
-                tell_repeats_apart(frame, table, roles, options, findings), table, findings
+        timeline = row_timeline(table, roles, passing, options, findings)
+        if roles.shape == "line-list" and roles.report is not None and np.isnat(timeline.dates).any():
+            timeline = _with_imputed_dates(table, roles.report, roles.time[0], timeline, options, findings)
+        kept = data_rows(table, roles, timeline, passing, findings, weights)
+        if not (kept & passing).any():
+            raise InputError("No dated row passes the row filter. Change or clear it.", "where")
+    if roles.shape == "line-list":
+        frame, quantities = (
+            _listed(table, roles, timeline, kept, passing, options, findings, weights),
+            [Quantity()],
+        )
+    else:
+        frame, quantities = _counted(table, roles, timeline, kept, options, findings)
+        for each in quantities:
+            if f"spread of {each.key}" in frame:
+                frame = with_hidden_estimated(frame, each.key, options, findings)
+        quantities[0] = judged_by_values(
+            quantities[0], frame.cases.to_numpy(float), timeline.dated, options, findings
+        )
+    totals: tuple[str, ...] = ()
+    if options.totals != NO_COLUMN:
+        frame = without_summing_parts(frame, options, findings)
+        totals = named_totals(frame, findings)
+        if not totals and roles.shape != "line-list" and not quantities[0].is_level:
+            totals = unnamed_total(
+                frame, table, "shape" if roles.shape == "wide" else "region_column", options, findings
             )
     return Records(
         frame=frame,
@@ -109,13 +108,95 @@ def to_records(
         named_snapshots=roles.report is not None and "snapshot" in table.meanings(roles.report),
         quantities=tuple(quantities),
         line_list=roles.shape == "line-list",
+        totals=totals,
         dated_by=dated_by(table, roles.time, roles.counts),
     )
 
 
-def _unnamed(options: ReadOptions, says: frozenset[str] = frozenset()) -> Quantity:
-    """For the layouts whose header names regions or dates, and not what is measured."""
-    return Quantity(says=says, is_level=options.names_level)
+def _listed(
+    table: Table,
+    roles: Roles,
+    timeline: Timeline,
+    dated: Bools,
+    passing: Bools,
+    options: ReadOptions,
+    findings: Findings,
+    weights: Floats | None,
+) -> pd.DataFrame:
+    """Rows that do not count still show how long the list runs, unless the filter is on their date."""
+    dates, own = timeline.dates, timeline.dates[dated & passing]
+    kept = (
+        (dates >= own.min() - _YEAR)
+        & (dates <= own.max() + _YEAR)
+        & matching_rows(table, options, roles.time)
+    )
+    table = table.where(kept)
+    frame = row_labels(table, roles, findings).assign(
+        **_dates(table, roles, timeline, kept, options, findings)
+    )
+    is_case = case_rows(table, roles, dates[kept], passing[kept], options, findings)
+    frame["cases"] = is_case * (1.0 if weights is None else weights[kept])
+    _add_imported(frame, table, roles, options, findings)
+    if roles.region in filtered_columns(table, options):
+        frame = frame[frame.groupby("region", observed=True).cases.transform("sum") > 0]
+    return frame
+
+
+def _counted(
+    table: Table, roles: Roles, timeline: Timeline, kept: Bools, options: ReadOptions, findings: Findings
+) -> tuple[pd.DataFrame, list[Quantity]]:
+    """The records of the `kept` rows of any layout but a list, and what they measure."""
+    indicator = indicator_column(table.where(kept), roles) if roles.shape in ("long", "across") else None
+    if indicator is not None:
+        fractions, rates = other_measures(table.where(kept), indicator, roles, options, findings)
+        kept[kept] = ~fractions
+    table = table.where(kept)
+    # Johns Hopkins's sheets, known by their coordinates, hold totals.
+    is_hopkins = roles.shape == "across" and any(words(name) == "lat" for name in table.names)
+    quantities = [Quantity(says=frozenset({"total"} if is_hopkins else ()), is_level=options.names_level)]
+    if roles.shape == "across":
+        frame = _across(table, roles, timeline.dates, options, findings)
+    else:
+        by_row = _dates(table, roles, timeline, kept, options, findings)
+        if roles.shape == "delays":
+            frame = _by_delay(table, roles, by_row["date"], timeline, options, findings)
+        elif roles.shape == "wide":
+            frame = _wide(table, roles, by_row, options, findings)
+        else:
+            frame = row_labels(table, roles, findings).assign(**by_row)
+            title = table.cell(0, indicator) if indicator is not None and table.size(indicator) == 1 else ""
+            _add_side_columns(frame, table, roles, options, findings)
+            quantities = add_quantities(frame, table, roles, timeline, title, options, findings)
+            _add_imported(frame, table, roles, options, findings)
+            frame = tell_repeats_apart(frame, table, roles, options, findings)
+    if indicator is not None:
+        frame = frame.assign(says=what_rows_say(table, indicator)[frame.index])[
+            ~rates[~fractions][frame.index]
+        ]
+        findings.reasons.setdefault(table.names[indicator], "says what the values are")
+    return frame.reset_index(drop=True), quantities
+
+
+def _dates(
+    table: Table, roles: Roles, timeline: Timeline, kept: Bools, options: ReadOptions, findings: Findings
+) -> dict[str, Dates]:
+    """The records' columns `date` and `reported`. `table` has only the `kept` rows of `timeline`."""
+    dates = (
+        timeline.dates[kept]
+        if roles.time
+        else numbered_timeline(np.arange(kept.sum()), options.period, options).dates
+    )
+    if roles.report is None:
+        return {"date": dates}
+    return {"date": dates, "reported": _report_dates(table, roles.report, timeline, options, findings)}
+
+
+def _cells(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> dict[str, Floats]:
+    """The records' `cases` from a block of counts, row by row, and the spread of those that are hidden."""
+    check_counts(len(roles.counts), len(table.rows))
+    values, spread = counts_with_hidden(table, list(roles.counts), options, findings, not options.names_level)
+    cases = unlogged(values.ravel(), Quantity(), options, findings) if options.scale else values.ravel()
+    return {"cases": cases} | ({"spread of cases": spread.ravel()} if spread.any() else {})
 
 
 def _wide(
@@ -123,13 +204,12 @@ def _wide(
 ) -> pd.DataFrame:
     size = len(table.rows)
     check_regions(len(roles.counts))
-    check_counts(len(roles.counts), size)
-    values = table.numbers(list(roles.counts), options.decimal, findings, whole=not options.names_level)
+    cells = _cells(table, roles, options, findings)
     names = pd.Categorical([table.names[column] for column in roles.counts])
     repeated = {**by_row, "row": table.rows, "group": np.zeros(size, int)}
     frame = pd.DataFrame({name: np.repeat(each, len(names)) for name, each in repeated.items()})
     region = names.take(np.tile(np.arange(len(names)), size))
-    return frame.assign(region=region, part=one_label("", len(frame)), cases=values.ravel())
+    return frame.assign(region=region, part=one_label("", len(frame)), **cells)
 
 
 def _report_dates(
@@ -145,7 +225,7 @@ def _report_dates(
         weeks=findings.choices.get("weeks"),
         period=None,
     )
-    return column_timeline(table, (column,), like_dates, findings, check_span=False).dates
+    return column_timeline(table, (column,), like_dates, findings).dates
 
 
 def _with_imputed_dates(
@@ -210,35 +290,46 @@ def _says_imported(text: str) -> bool:
     return is_yes(text) or ("imported" in cell_meanings(text) and not denied)
 
 
-def _across(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> Records:
-    columns = list(roles.counts)
+def _header_timeline(
+    table: Table, roles: Roles, options: ReadOptions, findings: Findings
+) -> tuple[Timeline, Roles]:
+    """The dates across the header, and the roles without the columns that only pad the calendar."""
+    columns = np.array(roles.counts)
     texts = np.array([table.names[column].split(" (")[0] for column in columns], dtype=object)
+
+    def place(text: int) -> str:
+        return f"Column {columns[text] + 1}"
+
+    def is_unused(text: int) -> bool:
+        return not np.nan_to_num(table.rough(columns[text])).any()
+
     # The corner cell may say what bare numbers count, as in "week, 1, 2, 3".
-    unit = table.meanings(0) & {"week", "month", "mmwr"}
-    timeline = read_timeline(texts, unit, lambda i: f"Column {columns[i] + 1}", options, findings)
-    if np.isnat(timeline.dates).any():
-        stray = int(np.argmax(np.isnat(timeline.dates)))
-        raise InputError(
-            f"Column {columns[stray] + 1}: {quoted(texts[stray])} is not a date. Correct the header."
-        )
-    table = table.where(table.codes[:, columns].any(axis=1) & passing_rows(table, options, findings))
-    if not len(table.rows):
-        raise InputError("The file has dates but no counts under them. Add the counts.")
-    check_counts(len(table.rows), len(columns))
-    values = table.numbers(columns, options.decimal, findings, whole=not options.names_level)
+    timeline = read_timeline(
+        texts, table.meanings(0) & {"week", "month", "mmwr"}, place, options, findings, is_unused
+    )
+    dated = ~np.isnat(timeline.dates)
+    for stray in np.flatnonzero(~dated if timeline.padding is None else ~dated & ~timeline.padding).tolist():
+        raise InputError(f"{place(stray)}: {quoted(texts[stray])} is not a date. Correct the header.")
+    if timeline.dated:
+        check_span(timeline.dates, texts, place, findings)
+    return replace(timeline, dates=timeline.dates[dated]), replace(
+        roles, counts=tuple(columns[dated].tolist())
+    )
+
+
+def _across(
+    table: Table, roles: Roles, dates: Dates, options: ReadOptions, findings: Findings
+) -> pd.DataFrame:
+    cells = _cells(table, roles, options, findings)
     labels = row_labels(table, roles, findings)
     if roles.population is not None:
         labels["population"] = table.numbers([roles.population], options.decimal, Findings(), False)[:, 0]
-    labels = tell_repeats_apart(labels.assign(date=0), table, roles, options, findings)
-    labels = with_indicators(labels, table, findings)
-    values = values[labels.index]
-    frame = labels.iloc[np.repeat(np.arange(len(labels)), len(columns))].reset_index(drop=True)
-    frame = frame.assign(date=np.tile(timeline.dates, len(labels)), cases=values.ravel())
-    # Johns Hopkins's sheets, known by their coordinates, hold totals.
-    is_hopkins = any(words(name) == "lat" for name in table.names)
-    return Records(
-        frame, timeline, quantities=(_unnamed(options, frozenset({"total"} if is_hopkins else ())),)
+    frame = labels.iloc[np.repeat(np.arange(len(labels)), len(dates))].assign(
+        date=np.tile(dates, len(labels)), **cells
     )
+    if labels.duplicated(["region", "group"]).any():
+        return tell_repeats_apart(frame, table, roles, options, findings)
+    return frame
 
 
 def _add_imported(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import DAY, Dates, Floats
+from engine.core.arrays import DAY, Dates, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.reading.common.findings import Findings
@@ -25,6 +25,8 @@ from engine.reading.tables.periods import (
 )
 
 Regions = dict[str, Incidence]
+#: Among smaller daily counts, a week without a row can be a week without a case.
+_TELLING_COUNT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +142,9 @@ def _reports(
         kept = _outside_weekly_stretches(dates, known)
         dates, known, counts = dates[kept], known[kept], {name: each[kept] for name, each in counts.items()}
     ends, periods = report_spans(dates, rules.period, rules.marks, rules.guessed)
+    if rules.period == "day" and rules.guessed and not is_total and rules.missing == "unknown":
+        ends, periods, counts = _with_last_weeks(ends, periods, counts, findings)
+        known = ~np.isnan(counts["cases"])
     if rules.period == "day" and periods.max() > 1:
         findings.note(
             "Where the dates are a week or a month apart, each report was taken to cover that time."
@@ -156,6 +161,34 @@ def _reports(
             "weekend, say so with the setting for missing counts."
         )
     return ends, periods, counts
+
+
+def _with_last_weeks(
+    ends: Dates, periods: Ints, counts: dict[str, Floats], findings: Findings
+) -> tuple[Dates, Ints, dict[str, Floats]]:
+    """Daily reports may end in one or two weekly ones, too few to show a rhythm. Their size shows it."""
+    known = np.flatnonzero(~np.isnan(counts["cases"]))
+    gaps = np.diff(ends[known]) // DAY
+    weeks = 2 if len(gaps) > 1 and gaps[-2] > 3 else 1
+    if (
+        len(gaps) < 7 + weeks
+        or gaps[-1] != 7
+        or periods[known[-1]] > 1
+        or np.median(gaps[-7 - weeks : -weeks]) > 1
+    ):
+        return ends, periods, counts
+    daily = counts["cases"][known[-7 - weeks : -weeks]].mean()
+    # On a log scale, the square root lies halfway between one day's count and that of all the days.
+    if counts["cases"][known[-weeks:]].sum() < daily * np.sqrt(gaps[-weeks:]).sum():
+        if daily >= _TELLING_COUNT:
+            findings.doubt(
+                "The last report comes a week after the one before. It was read as one day's count.",
+                {"One day's": {"period": "day"}, "Since the previous report": {"period": "irregular"}},
+            )
+        return ends, periods, counts
+    periods[known[-weeks:]] = gaps[-weeks:]
+    kept = np.union1d(np.arange(known[-weeks - 1]), known[-weeks - 1 :])
+    return ends[kept], periods[kept], {name: each[kept] for name, each in counts.items()}
 
 
 def _outside_weekly_stretches(dates: Dates, known: np.ndarray) -> np.ndarray:

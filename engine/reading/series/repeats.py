@@ -3,7 +3,8 @@
 import pandas as pd
 
 from engine.core.errors import InputError
-from engine.reading.columns.labels import WHOLE, row_key
+from engine.reading.columns.labels import WHOLE
+from engine.reading.columns.sums import row_key
 from engine.reading.common.findings import Findings, counted, quoted
 
 #: Exact copies in up to this share of the rows are slips, and not two reports that happen to agree.
@@ -22,7 +23,8 @@ def without_repeats(
         are_copies = frame.duplicated([*key, "cases"]).sum() == repeated.sum()
         if not are_copies or not (are_totals or repeated.mean() <= _FEW_COPIES):
             raise _question(frame, repeated, are_totals)
-        findings.note(f"{counted(repeated.sum(), 'row')} that only repeated another did not count again.")
+        note = f"{counted(repeated.sum(), 'row')} that only repeated another did not count again."
+        findings.leave_out(frame.row[repeated].nunique(), "a repeated date", note)
         return frame[~repeated]
     findings.choices["repeats"] = rule
     done = "were added up" if rule == "sum" else f"were settled by keeping the {rule} row"
@@ -31,6 +33,7 @@ def without_repeats(
         return frame.assign(
             group=frame.group * len(frame) + frame.groupby(key, observed=True, dropna=False).cumcount()
         )
+    findings.leave_out(frame.row[repeated].nunique(), "a repeated date")
     return frame.drop_duplicates(key, keep="first" if rule == "first" else "last")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset, Incidence
 from engine.core.signals import SIGNALS
-from engine.reading.columns.labels import row_key
+from engine.reading.columns.sums import row_key
 from engine.reading.common.findings import Findings, quoted
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.series.levels import build_levels
@@ -21,6 +21,8 @@ _FEW_SHARED = 0.2
 
 def to_dataset(records: Records, name: str, options: ReadOptions, findings: Findings) -> Dataset:
     main, *others = records.quantities
+    if options.period == "fortnight":
+        options = replace(options, period="irregular")
     if records.line_list:
         options = replace(options, values="new", missing="unknown")
         if "reported" not in records.frame:
@@ -31,6 +33,9 @@ def to_dataset(records: Records, name: str, options: ReadOptions, findings: Find
             records, frame=without_repeats(records.frame, options.repeats, are_totals, findings)
         )
     regions, provinces = _build(records, main, options, findings)
+    provinces |= {
+        total: regions.pop(total) for total in records.totals if total in regions and len(regions) > 1
+    }
     if records.line_list:
         findings.choices["missing"] = "zero"
     like_main = replace(
@@ -58,7 +63,11 @@ def to_dataset(records: Records, name: str, options: ReadOptions, findings: Find
             cause = "it may hold running totals" if error.setting == "values" else "it gives no series"
             findings.note(f"The column {quoted(quantity.name)} was not used for the {label}: {cause}.")
             continue
-        if known := {name: _trimmed(each) for name, each in built.items() if np.isfinite(each.cases).any()}:
+        if known := {
+            name: _trimmed(each)
+            for name, each in built.items()
+            if np.isfinite(each.cases).any() and name not in records.totals
+        }:
             signals[quantity.signal] = known
             totals = ", running totals" if own.choices.get("values") == "cumulative" else ""
             told.append(f"{label} ({quoted(quantity.name)}{totals})")

@@ -11,6 +11,10 @@ from engine.reading.series.records import Quantity, Records
 #: What the evidence says of some series. `_PROBABLY_NEW` ones hardly fall, but are short or grow like an
 #: epidemic.
 _TOTALS, _NEW, _PROBABLY_NEW, _UNCLEAR = "totals", "new", "probably new", "unclear"
+#: A straight line, or an epidemic that is a little too smooth for counts.
+_DOUBTFUL_NEW = "doubtful new"
+#: Noise as a share of a Poisson count's. Above the one a series is new cases, and under the other unclear.
+_COUNT_NOISE, _TOTAL_NOISE = 0.5, 0.3
 #: A series with this many changes can overrule the others of its file.
 _TELLING_STEPS = 20
 
@@ -61,12 +65,19 @@ def are_running_totals(
         values = np.concatenate(series)
         # New counts that never fall do not also stay level, above zero, on most days.
         level = np.mean(np.diff(values[values > 0]) == 0) if (values > 0).sum() >= 7 else 0
-        if verdict == _UNCLEAR or (verdict == _PROBABLY_NEW and (steps >= 8 or level >= 0.4)):
+        if verdict in (_UNCLEAR, _DOUBTFUL_NEW) or (
+            verdict == _PROBABLY_NEW and (steps >= 8 or level >= 0.4)
+        ):
             return True
     if verdict == _UNCLEAR and "cumulative" in named:
         raise _question("The column is named like a running total, but it falls about as often as it rises.")
     if verdict == _UNCLEAR:
         raise _question("The counts hardly ever fall, so they may be running totals.")
+    if verdict == _DOUBTFUL_NEW:
+        findings.doubt(
+            "The counts hardly ever fall, so they may be running totals. They were read as new cases.",
+            {"New cases": {"values": "new"}, "Running totals": {"values": "cumulative"}},
+        )
     if verdict == _PROBABLY_NEW and steps >= 2:
         findings.note(
             "The counts hardly ever fall. They were read as new cases: check that they are not running "
@@ -107,30 +118,34 @@ def _verdict(series: list[Floats], named: frozenset[str]) -> str:
         return _TOTALS if steps.size >= 3 or has_stopped else _UNCLEAR
     if has_stopped and steps.size >= 2:
         return _TOTALS if steps.size >= _TELLING_STEPS else _UNCLEAR
-    if steps.size < 5 or _is_young_epidemic(largest):
+    if steps.size < 5 or (noise := _noise_of_young_epidemic(largest)) > _COUNT_NOISE:
         return _PROBABLY_NEW
+    if noise > _TOTAL_NOISE or not np.diff(largest, 2).any():
+        return _DOUBTFUL_NEW
     # The longer whole numbers rise, the less unevenness it takes.
     is_long = len(_steps([largest])) >= 2 * _TELLING_STEPS and not (largest % 1).any()
     is_uneven = _roughness(largest) >= (0.05 if is_long else 0.15) and not _grows_steadily(largest)
     return _TOTALS if is_uneven and steps.size >= _TELLING_STEPS and rising >= 0.97 else _UNCLEAR
 
 
-def _is_young_epidemic(values: Floats) -> bool:
+def _noise_of_young_epidemic(values: Floats) -> float:
     """New cases may rise every day too: steadily, and with a count's noise or, in made-up data, with none.
 
     A running total has only the noise of its steps, which is far less than that of a count of its size.
+    The noise is given as a share of a count's, and is 0 for what does not grow like an epidemic.
     """
     if not _grows_steadily(values) or _roughness(values) >= 0.4:
-        return False
+        return 0
     values = values[values > 0]
     steps = np.diff(values)
     if ((steps[1:] == 0) & (steps[:-1] > 1)).sum() > 1:
-        return False  # a staircase
+        return 0  # a staircase
     if len(values) <= 8:
-        return True
+        return 1
     # The second difference of Poisson counts has a variance of six times their mean.
     bends, level = np.abs(np.diff(np.log(values), 2)) * values[1:-1], values[1:-1]
-    return bool(np.median(bends) <= 1 or np.median(bends / np.sqrt(6 * level)) > 0.35)
+    # Half of a normal variable's sizes are under 0.67 standard deviations.
+    return 1 if np.median(bends) <= 1 else float(np.median(bends / np.sqrt(6 * level)) / 0.67)
 
 
 def _question(cause: str) -> InputError:

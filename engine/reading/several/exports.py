@@ -1,6 +1,5 @@
 """Exports of the same counts, made on different days, as one series with its report dates."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -14,14 +13,10 @@ from engine.core.signals import SIGNALS
 from engine.reading.cells.dates import last_day, parse_stamp
 from engine.reading.common.findings import Findings, quoted
 from engine.reading.series.triangles import triangle_of
+from engine.reading.several.dated_files import dates_in
 from engine.reading.tables.periods import full_calendar
 from engine.reading.tables.table import Table
 
-_DATE_IN_NAME = re.compile(
-    r"(?<!\d)(\d{4}[-_. ]\d\d?[-_. ]\d\d?|\d{8}|\d\d?[-_. ]\d\d?[-_. ]\d{4}"
-    r"|\d\d?[-_. ]?[a-z]{3,9}[-_. ]?\d{4}|\d{4}[-_]?k?w\d\d?)(?!\d)",
-    re.I,
-)
 #: Two exports differ by at most these shares on the older half of the dates that both have.
 _CORRECTIONS, _LATE_REPORTS = 0.05, 0.25
 
@@ -45,7 +40,7 @@ def made_on(dataset: Dataset, table: Table) -> np.datetime64 | None:
         for column, kind in enumerate(table.kinds)
         if kind == "date" and len(table.distinct(column)[0]) == 1 < len(table.rows)
     ]
-    for texts in (constant, _DATE_IN_NAME.findall(dataset.name.replace("_", "-"))):
+    for texts in (constant, dates_in(dataset.name)):
         stamps = [stamp for stamp in map(parse_stamp, texts) if stamp]
         days = [
             np.datetime64(day)

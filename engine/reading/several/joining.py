@@ -27,9 +27,11 @@ class Part:
 
     table: Table
     dataset: Dataset
-    choices: Mapping[str, str]
-    #: Those of its notes that say what was done to the values.
-    remarks: tuple[str, ...] = ()
+    findings: Findings
+
+    @property
+    def choices(self) -> Mapping[str, str]:
+        return self.findings.choices
 
 
 def join(parts: list[Part], read: Callable[[Table, str], Part], name: str, findings: Findings) -> Dataset:
@@ -41,10 +43,16 @@ def join(parts: list[Part], read: Callable[[Table, str], Part], name: str, findi
     joined = {kind: _as_one(kinds[kind], read, findings) for kind in order}
     main = joined[order[0]]
     for kind in reversed(order):
-        own = joined[kind].choices
-        findings.choices |= {key: value for key, value in own.items() if key.endswith("_column")}
-        if kind != order[0] and "column" in own:
-            findings.choices[f"{kind}_column"] = own["column"]
+        own = joined[kind].findings
+        findings.choices |= {key: value for key, value in own.choices.items() if key.endswith("_column")}
+        findings.roles |= own.roles
+        findings.reasons |= own.reasons
+        findings.rows += own.rows
+        findings.left_out += own.left_out
+        findings.doubts += own.doubts
+        if kind != order[0] and "column" in own.choices:
+            findings.choices[f"{kind}_column"] = own.choices["column"]
+            findings.roles[own.choices["column"]] = f"{kind}_column"
     findings.choices |= main.choices
     regions = _as_signal(main.dataset.regions, order[0])
     signals = dict(main.dataset.signals)
@@ -67,7 +75,8 @@ def join(parts: list[Part], read: Callable[[Table, str], Part], name: str, findi
         where = f", for {shared:,} of the {len(regions):,} regions" if shared < len(regions) else ""
         labels = ", ".join(SIGNALS[each].label.lower() for each in dict.fromkeys([kind, *other.signals]))
         notes.append(f"Another file gave: {labels}{where}.")
-        notes += joined[kind].remarks
+        own = joined[kind].findings
+        notes += [note for note in own.notes if note not in own.naming]
     regions = _with_populations(regions, signals)
     signals = {signal: _with_populations(each, {order[0]: regions}) for signal, each in signals.items()}
     provinces = _as_signal(main.dataset.provinces, order[0])
@@ -102,7 +111,7 @@ def _as_one(parts: list[Part], read: Callable[[Table, str], Part], findings: Fin
     if len(set(names)) < len(names):
         names = [f"{name} {number}" for number, name in enumerate(names, 1)]
     return read(
-        stacked(dict(zip(names, (part.table for part in parts), strict=True)), "file"), datasets[0].name
+        stacked(list(zip(names, (part.table for part in parts), strict=True)), "file"), datasets[0].name
     )
 
 

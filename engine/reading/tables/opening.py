@@ -43,7 +43,7 @@ def read_table(data: bytes, options: ReadOptions, findings: Findings) -> Table:
         findings.note(
             f"Of {len(others) + 1} sheets, the {len(tables)} with the largest one's columns were read."
         )
-    return stacked(tables, "sheet") if len(tables) > 1 else tables[largest]
+    return stacked(list(tables.items()), "sheet") if len(tables) > 1 else tables[largest]
 
 
 def _grid_of(data: bytes, options: ReadOptions, findings: Findings) -> Grid:
@@ -61,11 +61,7 @@ def _table_of(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
             "Fetch it again, or complete or delete that row."
         )
     grid = upright(without_padding(grid, findings))
-    across = (
-        row_of_dates(grid)
-        if options.shape == "across" or not (options.shape or options.date_column)
-        else None
-    )
+    across = row_of_dates(grid) if options.shape in (None, "across") else None
     header: int | None
     if options.header_row is not None:
         first = int(np.searchsorted(grid.rows, options.header_row, side="right"))

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from engine.core.arrays import Bools, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.lazy import cached_property
+from engine.reading.cells.dates import last_day, parse_stamp, serial_stamp
 from engine.reading.cells.kinds import column_kinds
 from engine.reading.cells.numbers import is_missing, parse_numbers, rough_numbers
 from engine.reading.cells.vocabulary import meanings, words
 from engine.reading.common.findings import Findings, listed, quoted
-from engine.reading.common.options import AND, NO_COLUMN
+from engine.reading.common.options import AND, NO_COLUMN, ReadOptions
 from engine.reading.files.grid import Texts
 
 
@@ -58,11 +59,13 @@ class Table:
         return meanings(self.names[column]) if self.has_header else frozenset()
 
     def find(self, name: str, setting: str) -> int:
-        """The column called `name`, whatever its case or spacing."""
+        """The column called `name`, whatever its case or spacing, or by its place, as “column 3”."""
         for same in (str, words):
             for column, each in enumerate(self.names):
                 if same(each) == same(name):
                     return column
+        if name in (numbered := [f"column {place + 1}" for place in range(len(self.names))]):
+            return numbered.index(name)
         raise InputError(
             f"The file has no column {quoted(name)}. Choose from {listed(self.names)}.",
             setting,
@@ -86,6 +89,13 @@ class Table:
         except InputError:
             return False
 
+    def unnamed_by(self, options: ReadOptions) -> list[int]:
+        """The columns to which `options` give no role, and about which the reader may guess."""
+        named = {
+            c for setting, names in options.named_columns().items() for c in self.find_all(names, setting)
+        }
+        return [column for column in range(len(self.names)) if column not in named]
+
     def joined(self, columns: Iterable[int | None]) -> str:
         """The inverse of `find_all`."""
         return AND.join(self.names[column] for column in columns if column is not None) or NO_COLUMN
@@ -94,6 +104,10 @@ class Table:
         """A column's distinct texts, and which of them each row holds."""
         index, codes = pd.factorize(self.codes[:, column])
         return self.texts[codes], index
+
+    def size(self, *columns: int) -> int:
+        """How many different rows there are, going by `columns` alone."""
+        return int(self.combinations(list(columns)).max()) + 1
 
     def combinations(self, columns: list[int]) -> Ints:
         """For each row, a number from 0 that it shares with the rows that agree in `columns`."""
@@ -118,6 +132,20 @@ class Table:
         texts, index = self.distinct(column)
         return rough_numbers(texts, decimal)[index]
 
+    def rough_days(self, column: int, rows: Ints | slice = slice(None), order: str | None = None) -> Floats:
+        """The dates of `rows` as days since 1970, with NaN for any other text. `order` is as `date_order`."""
+        index, codes = pd.factorize(self.codes[rows, column])
+        stamps = [
+            parse_stamp(t) or (serial_stamp(int(t[:15])) if t.isdecimal() else None)
+            for t in self.texts[codes]
+        ]
+        readings = [
+            np.array([stamp and last_day(stamp, each, "iso") for stamp in stamps], "datetime64[D]")
+            for each in ([order] if order else ("dmy", "mdy"))
+        ]
+        dates = min(readings, key=lambda each: np.isnat(each).sum())
+        return np.where(np.isnat(dates), np.nan, dates.astype(float))[index]
+
     def cell(self, row: int, column: int) -> str:
         return str(self.texts[self.codes[row, column]])
 
@@ -136,6 +164,7 @@ class Table:
             raise InputError(
                 f"Row {self.rows[row]}, column {quoted(self.names[columns[place]])}: "
                 f"{quoted(self.cell(row, columns[place]))} is not a number. "
-                "Correct it, or leave the cell empty if the value is unknown."
+                "Correct it, leave the cell empty if the value is unknown, or give it as the code for a "
+                "hidden count."
             )
         return parsed.values[index]

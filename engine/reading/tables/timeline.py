@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.arrays import DAY, Dates
+from engine.core.arrays import DAY, Bools, Dates
 from engine.core.errors import InputError
 from engine.core.incidence import NOMINAL_START
 from engine.reading.cells.dates import Stamp, full_year, last_day, parse_stamp, serial_stamp
@@ -36,6 +36,8 @@ class Timeline:
     dated: bool = True
     #: The column's name speaks of weeks, which settles a file with too few dates to show its step.
     named_weekly: bool = False
+    #: The texts that are not in the calendar and lose no cases, such as an empty week 53.
+    padding: Bools | None = None
 
     def step(self, dates: Dates, least: int) -> str:
         """The period of sorted `dates` that skip those without cases. It takes `least` to show a step."""
@@ -51,9 +53,12 @@ def read_timeline(
     place: Place,
     options: ReadOptions,
     findings: Findings,
-    check_span: bool = True,
+    is_unused: Callable[[int], bool] = lambda _: False,
 ) -> Timeline:
-    """Read the distinct `texts` of a column whose name has the meanings `header`."""
+    """Read the distinct `texts` of a column whose name has the meanings `header`.
+
+    `place` names where a text stands, for errors, and `is_unused` says that no cases are counted under it.
+    """
     if lacks_years(texts, header, options):
         return _from_start(texts, header, place, options, findings)
     stamps = [parse_stamp(text) for text in texts]
@@ -65,7 +70,7 @@ def read_timeline(
         stamps[index] = serial_stamp(number)
     stamps = _settle_months_and_weeks(stamps, header, options)
     kinds = {stamp.kind for stamp in stamps if stamp and not (stamp.kind == "week" and stamp.third)}
-    weeks = options.weeks or _guess_weeks(stamps, header)
+    weeks = options.weeks or _guess_weeks(stamps, header, is_unused)
     if "week" in kinds:
         findings.choices["weeks"] = weeks
         findings.note(f"Week numbers were read as {weeks.upper()} weeks.")
@@ -74,8 +79,12 @@ def read_timeline(
         order = options.date_order or _decide_order(stamps, texts, place)
         findings.choices["date_order"] = order
     dates = _dates(stamps, order, weeks)
+    padding = np.zeros(len(dates), bool)
     for index in np.flatnonzero(np.isnat(dates)).tolist():
         if stamp := stamps[index]:
+            if (stamp.second == 53 or max(stamp.second, stamp.third) in (29, 30, 31)) and is_unused(index):
+                padding[index] = True
+                continue
             setting = {"open": "date_order", "week": "weeks"}.get(stamp.kind)
             remedy = {"open": ", or choose another date order", "week": ", or choose the other week numbers"}
             raise InputError(
@@ -83,23 +92,27 @@ def read_timeline(
                 f"Correct it{remedy.get(stamp.kind, '')}.",
                 setting,
             )
-    if check_span:
-        _check_span(dates, texts, place, findings)
     if kinds in ({"week"}, {"month"}):
-        return Timeline(dates, kinds.pop(), "end")
+        return Timeline(dates, kinds.pop(), "end", padding=padding)
     marks = None
     if any(stamp and stamp.closes_range for stamp in stamps) or "end" in header:
         marks = "end"
     elif "start" in header and "onset" not in header:
         marks = "start"
-    return Timeline(dates, marks=marks, named_weekly="week" in header)
+    return Timeline(dates, marks=marks, named_weekly="week" in header, padding=padding)
 
 
-def _guess_weeks(stamps: list[Stamp | None], header: frozenset[str]) -> str:
+def _guess_weeks(stamps: list[Stamp | None], header: frozenset[str], is_unused: Callable[[int], bool]) -> str:
     """The two calendars have their 53rd weeks in different years. Failing that, the header decides."""
-    last_weeks = [stamp for stamp in stamps if stamp and stamp.kind == "week" and stamp.second == 53]
-    calendars = ("mmwr", "iso") if "mmwr" in header else ("iso", "mmwr")
-    return next((c for c in calendars if all(last_day(s, "dmy", c) for s in last_weeks)), calendars[0])
+    last_weeks = {
+        i: each for i, each in enumerate(stamps) if each and each.kind == "week" and each.second == 53
+    }
+
+    def fit(calendar: str) -> tuple[bool, bool]:
+        absent = [index for index, stamp in last_weeks.items() if not last_day(stamp, "dmy", calendar)]
+        return all(map(is_unused, absent)), not absent
+
+    return max(("mmwr", "iso") if "mmwr" in header else ("iso", "mmwr"), key=fit)
 
 
 def lacks_years(texts: Texts, header: frozenset[str], options: ReadOptions) -> bool:
@@ -129,7 +142,7 @@ def _from_start(
         )
     # A leap year has every day.
     dated = [f"{t.rstrip('.')}/2000" if _DAY_AND_MONTH.fullmatch(t) else "" for t in texts]
-    timeline = read_timeline(np.array(dated, object), header, place, options, findings, check_span=False)
+    timeline = read_timeline(np.array(dated, object), header, place, options, findings)
     known = np.flatnonzero(~np.isnat(timeline.dates))
     if not known.size:
         return timeline
@@ -191,7 +204,7 @@ def _numbered(
     dates = np.full(size, np.datetime64("NaT"), "datetime64[D]")
     numbered = numbered_timeline((steps - steps.min()).astype(int), period, options)
     dates[list(numbers)] = numbered.dates
-    return Timeline(dates, numbered.period, numbered.marks, numbered.dated)
+    return replace(numbered, dates=dates)
 
 
 def _restart(steps: np.ndarray, period: str) -> int | None:
@@ -205,7 +218,7 @@ def _restart(steps: np.ndarray, period: str) -> int | None:
 def numbered_timeline(steps: np.ndarray, period: str | None, options: ReadOptions) -> Timeline:
     """Dates for the days, weeks or months 0, 1, 2, … of a file that has none."""
     start = np.datetime64(options.start) if options.start else NOMINAL_START
-    if steps.max() * {"week": 7, "month": 30}.get(period or "", 1) > MAX_DAYS:
+    if steps.max() * {"week": 7, "fortnight": 14, "month": 30}.get(period or "", 1) > MAX_DAYS:
         raise InputError(f"The counts cover more than {MAX_YEARS} years. Keep the part that you need.")
     if options.start and options.start.year > 9999 - MAX_YEARS - 1:
         raise InputError(f"The first date is in the year {options.start.year}. Correct it.", "start")
@@ -214,6 +227,8 @@ def numbered_timeline(steps: np.ndarray, period: str | None, options: ReadOption
         return Timeline(ends, "month", "end", bool(options.start))
     if period == "week":
         return Timeline(start + (7 * steps + 6) * DAY, "week", "end", bool(options.start))
+    if period == "fortnight":
+        return Timeline(start + (14 * steps + 13) * DAY, None, "end", bool(options.start))
     return Timeline(start + steps * DAY, dated=bool(options.start))
 
 
@@ -275,7 +290,8 @@ def _decide_order(stamps: list[Stamp | None], texts: Texts, place: Place) -> str
     )
 
 
-def _check_span(dates: Dates, texts: Texts, place: Place, findings: Findings) -> None:
+def check_span(dates: Dates, texts: Texts, place: Place, findings: Findings) -> None:
+    """Refuse or note a mistyped year. `texts` are what the `dates` were read from, and stand at `place`."""
     days = np.unique(dates[~np.isnat(dates)])
     if len(days) < 2:
         return
@@ -300,5 +316,5 @@ def _far_date(dates: Dates, stray: np.datetime64, texts: Texts, place: Place) ->
     index, days = int(np.argmax(dates == stray)), np.sort(dates[~np.isnat(dates)])
     return InputError(
         f"{place(index)}: {quoted(texts[index])} is far from the other dates, which centre on "
-        f"{days[(len(days) - 1) // 2]}. Correct its year."
+        f"{days[(len(days) - 1) // 2]}. Correct its year, or leave it out with a row filter."
     )
