@@ -39,10 +39,11 @@ class Results:
         return f"mark={mark!r}"
 
     def as_arguments(self, settings: Mapping[str, str]) -> str:
+        """The reader's `settings` as this kind of user would pass them."""
         return ", ".join(f"{name}={value!r}" for name, value in settings.items())
 
     def about(self, dataset: Dataset) -> None:
-        """Notes how `dataset` was read, whose it is, and any marks that match nothing in it."""
+        """Notes how `dataset` was read, its doubts, whose it is, and any marks that match nothing in it."""
         self.note(dataset.notes)
         self.note((), map(self._with_choices, dataset.doubts))
         if self._request.settings.marks and dataset.regions:

@@ -105,12 +105,13 @@ class Counts(Wanted[Reading]):
     def from_entry(self, entry: Entry, file: StoredFile) -> Reading:
         choices = {name: str(value) for name, value in entry["choices"].items()}
         dataset = tallies.dataset_from_json(entry["counts"], file.name)
+        doubts = tallies.doubts_from_json(entry.get("doubts", ()))
         reading = Reading(
-            outcome=dataset,
+            outcome=replace(dataset, doubts=doubts),
             choices=choices,
             columns=tuple(map(str, entry["columns"])),
             account=Account(summary=str(entry.get("summary", ""))),
-            doubts=tallies.doubts_from_json(entry.get("doubts", ())),
+            doubts=doubts,
         )
         return _credited(reading, file)
 

@@ -63,7 +63,7 @@ class TestRows:
             dated(["abc", *CASES]),
             dated(["abc", *CASES], ""),
             dated(["nil", *CASES]),
-            dated([*CASES, ">5"], "date,flu"),
+            dated([">5", *CASES], "date,flu"),
             file("", [[*CASES, "x", *CASES]]),
         ],
     )

@@ -228,7 +228,11 @@ def _is_wide(table: Table, measures: list[int]) -> bool:
     # One region among many may be called "New York" or "Per"; counts and deaths come in small sets.
     telling = NOT_CASES | {"cases", "imported", "cumulative"}
     labelled = sum(
-        bool(table.meanings(c) & telling or (is_known(table.names[c]) and signal_named(table.names[c])))
+        bool(table.meanings(c) & telling)
+        or (
+            is_known(name := table.names[c])
+            and bool(signal_named(name) or ("count" in meanings(name) and name[1:]))
+        )
         for c in named
     )
     if len(named) > 12:  # which may also be numbered, as R1, R2 and so on

@@ -72,7 +72,7 @@ def _guess_codes(table: Table, columns: list[int], odd: dict[int, str]) -> list[
         (code, text), cells = negative[0], table.codes[:, columns]
         shown = rough_numbers(table.texts[np.unique(cells)])
         times, is_nines = (cells == code).sum(), bool(re.fullmatch(r"-(99+|88+)(\.0+)?", text))
-        is_large = -float(text) > min(np.nanmedian(shown), 99)
+        is_large = -float(text) > min(float(np.nanmedian(shown)), 99)
         if (is_nines and (times > 1 or is_large)) or (times > 2 and not np.isin((1, 2), shown).any()):
             codes.append(text)
     return codes
