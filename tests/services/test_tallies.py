@@ -71,7 +71,7 @@ def test_every_field_of_a_data_set_is_kept():
         signals={"deaths": {"Zürich": replace(series, signal="deaths")}},
     )
     unset = {each.name for each in fields(dataset) if getattr(dataset, each.name) is each.default}
-    assert unset == {"credit", "simulated", "interval"}
+    assert unset == {"credit", "doubts", "simulated", "interval"}
     again = dataset_from_json(json.loads(json.dumps(dataset_as_json(dataset))), "file")
     assert fingerprint(again) == fingerprint(dataset)
 
