@@ -32,7 +32,7 @@
     if (!field) return;
     for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
     if (!field.checkVisibility()) show(field.closest("#bar") ? "inputs" : "settings", true);
-    field.scrollIntoView({ block: "nearest" });
+    requestAnimationFrame(() => field.scrollIntoView({ block: "nearest" }));
     use?.(field.querySelector("input"));
   };
 

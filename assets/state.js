@@ -107,6 +107,7 @@
       place.textContent = text;
       place.parentElement.dataset.invalid = String(Boolean(text));
     }
+    if (document.body.dataset.drawing === "true") return;
     // Each is brought into sight once, so that the user can fold it away again.
     for (const name of Object.keys(errors).filter((each) => each in bindings && !revealed.has(each))) rtscope.reveal(name);
     revealed = new Set(Object.keys(errors).filter((each) => each in bindings));

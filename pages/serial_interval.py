@@ -152,14 +152,16 @@ def results(visit: PageVisit) -> Iterator[Block]:
         curves, failure = [], error
     latest = [each.r[each.latest] for _, _, each in curves]
     spread = (
-        f"With these intervals, the latest R is {min(latest):.2f} to {max(latest):.2f}. "
-        "A longer one moves R away from 1, but hardly ever across it."
+        f"These intervals put R at {min(latest):.2f} to {max(latest):.2f}. "
+        "A longer one moves R away from 1, but seldom across it."
         if latest
         else ""
     )
-    sources = [f"The interval's source: {BUILTINS[name].source}."] if name in BUILTINS else []
+    notes = ["The interval's mean and sd are counted in whole days."]
+    if name in BUILTINS:
+        notes.append(f"The interval's source: {BUILTINS[name].source}.")
     yield Answer(
-        f"In whole days, the serial interval has mean {interval.mean:.1f} and sd {interval.sd:.1f}.",
+        f"The serial interval's mean is {interval.mean:.1f} days (sd {interval.sd:.1f}).",
         detail=spread,
         basis=visit.basis() if curves else interval.name,
     )
@@ -187,14 +189,14 @@ def results(visit: PageVisit) -> Iterator[Block]:
     ]
     yield Table(
         "latest",
-        "How much the choice matters",
-        ("Interval", f"Latest R, {METHODS[curves[0][2].method].label}", "Reading"),
+        "The latest R",
+        ("Interval", METHODS[curves[0][2].method].label, "Reading"),
         rows,
         colours=[colour for _, colour, _ in curves],
     )
     yield from visit.interval_caution()
     yield visit.provenance(
-        [*sources, *curves[0][2].notes],
+        [*notes, *curves[0][2].notes],
         command_line("interval", visit.interval_file.name if visit.interval_file else name, visit.parameters),
     )
 
@@ -257,7 +259,7 @@ def _fits(file: IntervalFile) -> Table:
 PAGE = Page(
     "serial-interval",
     "Serial interval",
-    "Which interval, and how much does R depend on it?",
+    "How much does R depend on the interval?",
     controls,
     results,
     ("si", "si.*", "versus"),

@@ -2,10 +2,11 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from pages.machinery.registry import PAGES
 from tests.browser.steps import control, open_page
-from tests.support import settle
+from tests.support import first_screen, settle
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 
@@ -23,6 +24,13 @@ def test_every_page(visit, viewport, scheme):
             charts = card.locator(".js-plotly-plot")
             main = (charts.first if charts.count() else card).bounding_box()
             assert main["y"] + main["height"] <= viewport["height"] + 40, each.title
+            words, controls = first_screen(page)
+            # The Data page shows the file itself, with a menu over each column.
+            assert each.route == "data" or (len(words) <= 170 and len(controls) <= 25), each.title
+        else:
+            assert page.locator("#results").bounding_box()["y"] < 0.15 * viewport["height"], each.title
+            if each.route != "data":
+                expect(page.locator("#controls .field:visible").first).to_be_in_viewport()
         page.wait_for_timeout(300)
         violations = Axe().run(page).response["violations"]
         faults += [
