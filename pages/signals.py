@@ -166,7 +166,7 @@ def _answer(
         verdict=words.trend,
         direction=words.direction,
         detail=" ".join([*sentences, _who_leads(leads)]),
-        basis=visit.basis(f"Interval: {visit.study.interval.name}"),
+        basis=visit.basis(f"Serial interval: {visit.study.interval.name}"),
         warnings=list(remedies),
         remedies=remedies,
     )

@@ -68,7 +68,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     dated = counts.total is None or counts.total.dated
     yield _answer(
         report,
-        " · ".join(filter(None, [visit.file.name, region, f"Interval: {interval.name}"])),
+        " · ".join(filter(None, [visit.file.name, region, f"Serial interval: {interval.name}"])),
         dated,
         visit.today,
     )

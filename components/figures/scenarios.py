@@ -66,7 +66,7 @@ def plans_figure(
     for each in courses:
         fan = np.maximum(each.quantiles, floor)
         if each.has_band:
-            figure.band(dates, fan[0], fan[-1], each.name, each.colour, opacity=0.07)
+            figure.band(dates, fan[0], fan[-1], each.name, each.colour, opacity=0.12)
             figure.band(dates, fan[MEDIAN - 1], fan[MEDIAN + 1], each.name, each.colour, opacity=0.24)
         figure.line(
             dates,

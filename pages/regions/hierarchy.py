@@ -38,7 +38,7 @@ def hierarchy_blocks(visit: PageVisit) -> Iterator[Block]:
             "today's values."
         ),
         basis=visit.basis(
-            "Donnat and Holmes's model", f"Interval: {visit.study.interval.name}", regional=False
+            "Donnat and Holmes's model", f"Serial interval: {visit.study.interval.name}", regional=False
         ),
         warnings=warnings,
     )

@@ -134,7 +134,7 @@ def _layout(visit: PageVisit, regions: list[str]) -> Layout | InputError | None:
 
 def _basis(visit: PageVisit) -> str:
     method = METHODS[visit.settings.methods[0]]
-    return visit.basis(method.label, f"Interval: {visit.study.interval.name}", regional=False)
+    return visit.basis(method.label, f"Serial interval: {visit.study.interval.name}", regional=False)
 
 
 def _answer(
