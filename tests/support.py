@@ -172,7 +172,9 @@ def first_screen(page):
     """
     return page.evaluate(
         """() => {
-            const inSight = ({ top, bottom, width }) => width > 1 && bottom > 0 && top < innerHeight - 6;
+            const inSight = ({ top, bottom, left, width }, holder) =>
+                width > 1 && bottom > 0 && top < innerHeight - 6
+                && !(left > holder.closest(".scroll")?.getBoundingClientRect().right);
             const isShown = (each) => each.checkVisibility({ visibilityProperty: true })
                 && !each.closest(".unseen, .skip, [id^=js-plotly-tester]");
             const words = [], range = document.createRange();
@@ -182,14 +184,17 @@ def first_screen(page):
                 for (const word of node.data.matchAll(/\\S+/g)) {
                     range.setStart(node, word.index);
                     range.setEnd(node, word.index + word[0].length);
-                    if (inSight(range.getBoundingClientRect())) words.push(word[0]);
+                    if (inSight(range.getBoundingClientRect(), node.parentElement)) words.push(word[0]);
                 }
             }
             const kinds = "a[href], button, input, textarea, select, summary, [role=slider], .term";
             const controls = [...document.querySelectorAll(kinds)]
-                .filter((each) => isShown(each) && inSight(each.getBoundingClientRect()));
+                .filter((each) => isShown(each) && inSight(each.getBoundingClientRect(), each));
             for (const box of controls.filter((each) => each.matches("input:not([type=checkbox])"))) {
                 words.push(...(box.value || box.placeholder).split(" "));
+            }
+            for (const menu of controls.filter((each) => each.matches("select"))) {
+                words.push(...menu.selectedOptions[0].text.split(" "));
             }
             return [
                 words.filter((each) => /[\\p{L}\\d]/u.test(each)),
