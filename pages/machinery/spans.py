@@ -8,6 +8,7 @@ from engine.core.arrays import DAY, as_date
 from engine.core.errors import InputError
 from engine.core.estimate import Estimate
 from engine.estimators.bayes.spans import recent_months
+from engine.estimators.machinery.registry import method_named
 from engine.study.study import Study
 from pages.machinery.visit import PageVisit
 
@@ -45,7 +46,8 @@ class Span:
 
     def estimate(self, study: Study, method: str, region: str | None = None) -> Estimate:
         """Only the days that are shown, which for the recent months is much less work."""
-        estimate = study.estimate(method, region, self.is_recent)
+        # A method with no quicker way is asked for the whole, which the downloads then find in the cache.
+        estimate = study.estimate(method, region, self.is_recent and method_named(method).recent is not None)
         if self.since is None or estimate.dates[estimate.latest] < self.since:
             return estimate
         return estimate.since(self.since)
