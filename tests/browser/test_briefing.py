@@ -66,10 +66,7 @@ def test_monday_morning(visit, tmp_path):
     expect(page.get_by_label(re.compile("^Germany: Shrinking.*Turned to decline"))).to_be_visible()
 
     fill(page, "briefing.title", "Week 12")
-    comment = page.get_by_label("Comment", exact=True)
-    comment.fill("Watch France.")
-    comment.press("Tab")
-    settle(page)
+    fill(page, "briefing.comment", "Watch France.")
     front = open_briefing(page, tmp_path)
     for words in (
         "Week 12",

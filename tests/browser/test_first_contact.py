@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from pages.machinery.first_contact import EXAMPLE_PARAMETERS
-from tests.browser.test_journeys import choose, press, state, upload
+from tests.browser.steps import choose, press, state, upload
 from tests.support import counts_csv, outbreak, settle
 
 INTERVAL = b"day,probability\n2,0.5\n3,0.5\n"

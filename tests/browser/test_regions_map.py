@@ -19,13 +19,13 @@ def place(page, name):
 
 def opened_region(page):
     settle(page)
-    assert page.inner_text("h1") != "Where is it growing, and what changed?"
+    assert page.inner_text("h1") != "Where is it growing?"
     return dict(parse_qsl(urlsplit(page.url).query))["region"]
 
 
 def downloaded(page, label):
     with page.expect_download() as download:
-        page.get_by_label(label).click()
+        control(page, "button", label).click()
     return download.value.path().read_bytes()
 
 
@@ -55,7 +55,7 @@ def test_a_click_opens_a_country_and_a_drag_does_not(visit, site):
 
 def test_the_keyboard_walks_the_map_and_opens_a_place(visit):
     page = visit("regions")
-    page.locator("#block-map").get_by_role("link", name="as CSV").focus()
+    page.get_by_label("Download the map", exact=True).focus()
     page.keyboard.press("Tab")
     expect(page.locator("#region-map .place:focus")).to_have_count(1)
     page.keyboard.press("r")
@@ -63,18 +63,16 @@ def test_the_keyboard_walks_the_map_and_opens_a_place(visit):
     expect(page.locator(".map-tip")).to_contain_text("Capital: Growing")
     page.keyboard.press("Enter")
     assert opened_region(page) == "Capital"
-    expect(page.locator(".basis")).to_contain_text("Simulated COVID-like regions · Capital")
+    expect(page.locator(".basis")).to_contain_text("Simulated example · Capital")
 
 
 def test_the_map_downloads_with_what_it_is_about(visit):
     page = visit("regions", color_scheme="dark", viewport={"width": 390, "height": 844})
     words = " ".join(ElementTree.fromstring(downloaded(page, "Download the map as SVG")).itertext())
-    assert "Simulated COVID-like regions" in words and "Shrinking: " in words
+    assert "Simulated example" in words and "Shrinking: " in words
     image = downloaded(page, "Download the map as PNG")
     assert image[1:4] == b"PNG" and int.from_bytes(image[16:20]) == 2000 and len(image) > 30_000
-    with page.expect_download() as download:
-        page.locator("#block-map").get_by_role("link", name="as CSV").click()
-    assert len(download.value.path().read_text().splitlines()) == 1 + 8
+    assert len(downloaded(page, "CSV").splitlines()) == 1 + 8
 
 
 def test_an_uploaded_map_is_drawn_and_kept_in_a_saved_analysis(visit, site, tmp_path):
@@ -100,7 +98,9 @@ def test_an_uploaded_map_is_drawn_and_kept_in_a_saved_analysis(visit, site, tmp_
     expect(place(other, "West")).to_have_class("place growing", timeout=30_000)
 
 
-@pytest.mark.parametrize("query", ["data=simulated-everything&of=admissions", "filter.gaussian=1"])
+@pytest.mark.parametrize(
+    "query", ["data=simulated-everything&of=admissions", "data=simulated-regions&filter.gaussian=1"]
+)
 def test_the_answer_and_the_whole_map_fit_a_laptop(visit, query):
     page = visit(f"regions?{query}")
     page.wait_for_timeout(200)

@@ -24,8 +24,7 @@ def continues_lombardias_curves(page, content):
     upload(page, "Upload data", "dpc-covid19-ita-regioni.csv", content)
     page.get_by_role("link", name="Scenarios", exact=True).click()
     settle(page)
-    if "Lombardia" not in page.inner_text("#results"):  # the busiest region is already open
-        choose(page, "region", "Lombardia")
+    choose(page, "region", "Lombardia")
     fill(page, "until", "2022-01-05")
     assert state(page)["until"] == "2022-01-05"
     fill(page, "scenario.population", "10000000")
@@ -50,9 +49,9 @@ def continues_lombardias_curves(page, content):
         assert ahead["y"][0] == pytest.approx(real["2022-01-06"], rel=0.1)
         lower, upper = ahead["customdata"][6]
         assert lower <= real["2022-01-12"] <= upper
-    press(page, "Least cut, latest start")
+    choose(page, "question", "Least cut, latest start")
     expect(page.locator(".headline")).to_contain_text("The least cut")
-    press(page, "The cost of waiting")
+    choose(page, "question", "The cost of waiting")
     expect(page.locator("#block-waiting-ward")).to_be_visible()
 
 
@@ -73,7 +72,6 @@ def test_two_plans_are_built_compared_and_reopened(visit):
     press(page, "Add a plan")
     expect(page.locator(".headline")).to_contain_text("A lockdown averts")
     choose(page, "plan2", "5 days closed, 2 open, 80% cut")
-    page.get_by_text("Name, dates and phases").first.click()
     fill(page, "plan1.name", "Short lockdown")
     press(page, "Add a phase")
     assert (state(page)["plan1.1.end"], state(page)["plan1.2.start"]) == ("2024-07-28", "2024-07-29")
@@ -87,7 +85,7 @@ def test_two_plans_are_built_compared_and_reopened(visit):
     expect(page.locator("#block-plans tbody td:last-child")).to_have_text(["0", "41", "80"])
     compared = page.inner_text("#block-plans")
     assert visit(page.url).inner_text("#block-plans") == compared
-    saved = downloaded(page, control(page, "button", "Save")).read_bytes()
+    saved = downloaded(page, control(page, "button", "Save plans")).read_bytes()
     fresh = visit("scenarios?data=simulated-regions")
-    upload(fresh, "Load", "plans.json", saved)
+    upload(fresh, "Load plans", "plans.json", saved)
     assert fresh.inner_text("#block-plans") == compared
