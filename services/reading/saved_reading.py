@@ -62,7 +62,8 @@ class SavedReading:
         if isinstance(error := reading.outcome, InputError):
             return replace(reading, outcome=InputError(f"{MISFIT} {error}", error.setting, error.choices))
         doubt = Doubt(f"{MISFIT} Check how this one was read, and save its reading again.", ())
-        return replace(reading, doubts=(*reading.doubts, doubt))
+        doubts = (*reading.doubts, doubt)
+        return replace(reading, outcome=replace(reading.dataset, doubts=doubts), doubts=doubts)
 
 
 def header_digest(columns: Sequence[str]) -> str | None:
