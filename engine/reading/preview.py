@@ -13,7 +13,7 @@ from engine.reading.cells.kinds import kind_of
 from engine.reading.columns.people import is_personal
 from engine.reading.columns.row_filter import conditions
 from engine.reading.common.findings import Findings
-from engine.reading.common.options import ReadOptions
+from engine.reading.common.options import AND, ReadOptions
 from engine.reading.counts import dataset_of, examine, options_for
 from engine.reading.files.containers import unpack
 from engine.reading.series.old_tallies import is_tallied
@@ -111,11 +111,15 @@ def _choices(
         setting = (asked.setting or "").removeprefix("read.")
         return tuple(Choice(each, {setting: each}) for each in asked.choices if setting)
     # A doubt quotes no cell, so it cannot itself offer one value of a column that splits the rows.
-    ignored = " ".join(each.settings.get("ignore_columns", "") for each in asked.choices)
-    splitting = [name for name in values if name in ignored.strip().split(" + ")]
+    named = [
+        name
+        for choice in asked.choices[1:]
+        for name in choice.settings.get("region_column", "").split(AND)[:1]
+    ] + asked.choices[0].settings.get("ignore_columns", "").split(AND)[-1:]
+    splitting = [name for name in named if name in values]
     return asked.choices + tuple(
         Choice(f"Only {value}", {"where": keeping_only(options.where, name, [value])})
-        for name in splitting[-1:]
+        for name in splitting[:1]
         for value in values[name]
     )
 

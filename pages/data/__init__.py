@@ -81,7 +81,7 @@ def _account(menus: ColumnMenus, regions: int) -> Table:
     rows += [(counted(number, "row"), f"Left out: {why}") for why, number in account.left_out.items()]
     for name in menus.preview.cells:
         label, reason = menus.label(name), account.reasons.get(name, "")
-        rows.append((name, label if reason.casefold() in ("", label.casefold()) else f"{label}: {reason}"))
+        rows.append((name, f"{label}: {reason}" if reason and reason != label.lower() else label))
     return Table(
         name="account",
         title="What became of each row and column",

@@ -26,6 +26,13 @@ _PARTS = {DATE: "Part of the date", COUNT: "Part of the cases", REGION: "Part of
 #: What a column of counts is in the layouts that have many.
 COUNTS_IN = {"wide": "A region's cases", "across": "A date's cases", "delays": "A delay's cases"}
 _UNUSED = "Not used"
+#: The reader's words for a column that it uses though no option names it, and the menu's.
+_USES = {
+    "gives the population": "Population",
+    "gives a series for each value": "Separate series",
+    "says which rows are cases": "Row filter",
+    "used by the row filter": "Row filter",
+}
 #: With more values than this, a column's menu does not also list each of them to be left out.
 _FEW_VALUES = 12
 #: A menu's entries under their headings. The first heading is empty.
@@ -53,7 +60,10 @@ class ColumnMenus:
         """The option that names `column`. What the user said holds even where the reader did not get far."""
         given = self.options.to_text()
         said = [option for option in ROLES if _lists(given.get(option), column)]
-        return said[-1] if said else self.reading.account.roles.get(column)
+        # The count column may be another signal than cases, and is then named by two options.
+        found = [option for option in _OTHER if _lists(self.reading.choices.get(option), column)]
+        role = next(iter([*reversed(said), *found]), self.reading.account.roles.get(column))
+        return None if role == IGNORED else role
 
     def label(self, column: str) -> str:
         """The role of `column` in words."""
@@ -63,10 +73,10 @@ class ColumnMenus:
         if role in _PARTS and len(self._columns_of(role)) > 1:
             return _PARTS[role]
         if role:
-            return ROLES.get(role, role.removesuffix("_column").capitalize())
+            return ROLES[role]
         if kept:
             return f"Only {' or '.join(kept)}"
-        return "Row filter" if any(name == column for name, *_ in conditions(self._where)) else _UNUSED
+        return _USES.get(self.reading.account.reasons.get(column, ""), _UNUSED)
 
     def menu(self, column: str) -> Menu:
         """The entries for `column`. The one that holds now is pressed, and changes nothing."""

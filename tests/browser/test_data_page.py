@@ -13,19 +13,20 @@ def point(page, column, role):
 
 
 def georgian(days):
-    """The day, the disease, the samples taken and the people who fell ill."""
+    """The day, the disease, the people who recovered and those who fell ill."""
     rows = [
-        f"2024-03-{day:02},{disease},{200 + day * 37 % 50},{ill}"
+        f"2024-03-{day:02},{disease},{2 * ill + day},{ill}"
         for day in range(1, days + 1)
         for disease, ill in (("წითელა", 20 + day + day % 3), ("ყბაყურა", day % 4))
     ]
-    return "\n".join(["დღე,დაავადება,ნიმუშები,დაავადებულები", *rows]).encode()
+    return "\n".join(["დღე,დაავადება,გამოჯანმრთელდა,დაავადებულები", *rows]).encode()
 
 
 def test_a_file_in_an_unknown_language_is_put_right_once(visit):
     page = visit()
     upload(page, "Upload data", "week-12.csv", georgian(21))
     expect(page.locator("#block-question")).to_be_visible()
+    expect(page.get_by_label("Role of დაავადებულები")).to_have_value("Not used")
     point(page, "დაავადებულები", "Cases")
     point(page, "დაავადება", "Only წითელა")
     expect(page.locator("#block-summary")).to_contain_text("Cases672")
@@ -46,9 +47,8 @@ def test_a_file_in_an_unknown_language_is_put_right_once(visit):
     upload(colleague, "Upload data", "week-13.csv", georgian(28))
     expect(colleague.locator("#block-question")).to_be_visible()
 
-    page.get_by_text("This reading").click()
     press(page, "Forget it, and guess again")
-    upload(page, "Upload data", "week-13.csv", georgian(28))
+    upload(page, "Open other data", "week-13.csv", georgian(28))
     expect(page.locator("#block-question")).to_be_visible()
 
 

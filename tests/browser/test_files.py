@@ -5,7 +5,7 @@ from urllib.parse import quote, urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import control, downloaded, state, upload
+from tests.browser.steps import control, downloaded, open_page, state, upload
 from tests.pages.test_updating import export
 from tests.support import counts_csv, outbreak, serving, settle
 
@@ -38,6 +38,7 @@ def test_files_chosen_together_are_read_together(visit):
             [{"name": name, "mimeType": "text/csv", "buffer": content} for name, content in files.items()]
         )
     settle(page)
+    open_page(page, "data")
     expect(page.locator("#results")).to_contain_text("north.csv and 1 more")
     expect(page.locator("#results")).to_contain_text("2 regions")
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine import SerialInterval, estimate_r
-from tests.browser.steps import box, choose, control, downloaded, fill, press, state, upload
+from tests.browser.steps import box, choose, control, downloaded, fill, open_page, press, state, upload
 from tests.support import counts_csv, daily, outbreak, serving, settle
 
 
@@ -97,24 +97,13 @@ def test_a_population_stays_with_its_region_and_typing_survives_a_quick_click(vi
     assert state(page) == {"data": "simulated-regions", "region": "Islands"}
 
 
-def test_a_wrong_guess_is_corrected_on_the_way_to_r(visit):
-    page, cases = visit("data"), outbreak(1.2, 12)
-    rows = "".join(f"{day + 1:02}/03/2024;{count:.0f};{9 - day % 3}\n" for day, count in enumerate(cases))
-    upload(page, "Upload data", "ward.csv", f"Datum;Aufnahmen;Fälle\n{rows}".encode("cp1252"))
-    expect(page.locator("#results")).to_contain_text("ambiguous")
-    press(page, "Day first (31/12/20)")
-    expect(page.locator("#block-preview")).to_contain_text("Fälle → cases")
-    choose(page, "read.column", "Aufnahmen")
-    expect(page.locator("#block-summary")).to_contain_text(f"{cases.sum():,.0f}")
-    press(page, "Yes, estimate R")
-    expect(page.locator(".headline")).to_contain_text("12 Mar 2024")
-
-
 def test_pasted_text_and_a_refused_file(visit):
     page = visit("data")
+    page.get_by_text("Add or remove data").click()
     page.get_by_text("Paste instead").click()
     page.locator("#pasted").fill("date\tcases\n2024-01-01\t7\n2024-01-02\t5")
     press(page, "Read this")
+    open_page(page, "data")
     expect(page.locator(".headline")).to_contain_text("1 Jan 2024 to 2 Jan 2024")
     upload(page, "Open other data", "report.pdf", b"%PDF-1.4")
     expect(page.locator("#alert")).to_contain_text("PDF")

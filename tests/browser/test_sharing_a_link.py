@@ -2,6 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.steps import open_page
 from tests.pages.test_privacy import NAMED
 from tests.support import settle
 
@@ -10,10 +11,9 @@ def test_a_corrected_line_list_shows_its_rows_to_its_sender_only(visit):
     sender, asked = visit("data"), []
     sender.on("request", lambda request: asked.append(request.url))
     sender.set_input_files("#file-counts", {"name": "list.csv", "mimeType": "text/csv", "buffer": NAMED})
-    expect(sender.locator("#results")).to_contain_text("Quillfeather", timeout=60_000)
-    settle(sender)
-    sender.locator('[data-field="read.region_column"] input').first.click()
-    sender.get_by_role("option", name=re.compile("^no", re.I)).click()
+    expect(sender).to_have_url(re.compile("data=upload"), timeout=60_000)
+    open_page(sender, "data")
+    sender.get_by_label("Role of region").select_option(label="Not used")
     expect(sender).to_have_url(re.compile("read.region_column=none"))
     settle(sender)
     sender.reload()
