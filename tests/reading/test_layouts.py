@@ -114,6 +114,16 @@ class TestDates:
         )
         assert examine(data, "", ReadOptions()).choices["date_column"] == "oireet"
 
+    def test_a_later_date_that_tells_rows_apart_is_the_reports(self):
+        lines = [
+            (day, as_of, n)
+            for as_of in WEEKS[20:26]
+            for day, n in zip(WEEKS, CASES, strict=True)
+            if day <= as_of
+        ]
+        series = only(rows("viikko,tilanne,kpl", lines))
+        assert series.cases.tolist() == CASES[:26].tolist() and series.triangle.as_of == WEEKS[25]
+
     def test_files_are_dated_by_their_names(self):
         files = {
             f"tilanne_{day:%d.%m.%Y}.csv": rows(
@@ -273,6 +283,7 @@ DOUBTFUL = {
     "before the rest": listing(
         "onset,id", lambda i, day: (day.replace(2012) if i in (9, 40, 77) else day, f"c{i}")
     ),
+    "may identify cases": listing("pvm,tunnus", lambda i, day: (day, f"c{i - (i % 9 == 8)}")),
     "taken as one case": listing("pvm,tunnus,paino", lambda i, day: (day, f"c{i}", 50 + 7 * i % 40)),
     "adds up the other regions": by_town("date,kunta,kpl", lambda *row: row, {"Suomi": ALL} | TOWNS),
     "nearly the sum": by_town(

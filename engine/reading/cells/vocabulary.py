@@ -35,7 +35,7 @@ _MEASURES = {
     r"|\w*infektionen|confirm\w*|conf|positi[fv]\w*|contagios|infiziert\w*|\w*erkrankungen|newcases"
     r"|notifications|ili|ilitotal|inf|gevallen|besmettingen|\w*确诊\w*|\w*病例\w*|\w*陽性\w*|\w*感染者\w*",
     "positive": r"positi[fv]\w*|pos",
-    "deaths": r"deaths?|dead|died|deces|morts?|muert\w*|fallecid\w*|defunciones|obitos?|mortes"
+    "deaths": r"deaths?|dead|died|fatal|deces|morts?|muert\w*|fallecid\w*|defunciones|obitos?|mortes"
     r"|tod(?!ay|[oa]s)\w*"
     r"|\w*storben\w*|deceduti|decessi|deceased|fatalit\w*|overle\w*|\w*死亡\w*",
     "recovered": r"recover\w*|removed|gueri\w*|recuperad\w*|curados|genesen\w*",

@@ -29,12 +29,13 @@ def parts_by_values(table: Table, free: list[int], named: dict[str, int]) -> tup
         )
         if near is None:
             continue
-        if far is not None:
-            month, other = sorted((near, far), key=lambda column: _numbers(table, column).max())
-            if _numbers(table, month).max() <= 12 < _numbers(table, other).max() <= 53:
-                # A month has a handful of weeks, and many more days.
-                is_week = table.size(year, month, other) <= 6 * table.size(year, month)
-                return (year, other) if is_week else (year, month, other)
+        if far is not None and _numbers(table, near).max() <= 12 < _numbers(table, far).max():
+            # A month has a handful of weeks, and many more days.
+            in_a_month = table.size(year, near, far) / table.size(year, near)
+            if in_a_month > 6 and _numbers(table, far).max() <= 31:
+                return year, near, far
+            if in_a_month > 2 and table.size(year, near, far) < 1.3 * table.size(year, far):
+                return year, far
         if table.size(near) > 2:
             return year, near
     return ()
@@ -124,6 +125,6 @@ def _holds_years(table: Table, column: int) -> bool:
 def _holds_parts(table: Table, column: int) -> bool:
     """Calendar numbers start at 1 and leave few holes, but for one between two seasons."""
     numbers = _numbers(table, column)
-    return bool(
+    return table.filled(column) > 0.9 and bool(
         numbers[0] >= 1 and numbers[-1] <= 53 and (np.diff(numbers) > 1).sum() <= 1 + len(numbers) / 10
     )

@@ -17,7 +17,7 @@ NOT_CASES = frozenset(
 )
 #: Onset is preferred to a later date only if this share of the rows has one.
 _MOSTLY = 0.6
-#: A date that comes this many days before the others is of something else, such as a vaccination.
+#: A date that nearly always comes this many days before the others is of, say, a vaccination.
 _LONGEST_LEAD = 30
 
 
@@ -74,10 +74,10 @@ def _days(table: Table, column: int) -> Floats:
     return table.rough_days(column, table.sample(100))
 
 
-def _lag(days: Floats, others: Floats) -> float:
-    """By how many days the one date usually follows the other."""
+def _lag(days: Floats, others: Floats, quantile: float = 0.5) -> float:
+    """By how many days the one date follows the other."""
     lags = (days - others)[~np.isnan(days - others)]
-    return float(np.median(lags)) if lags.size else 0.0
+    return float(np.quantile(lags, quantile)) if lags.size else 0.0
 
 
 def _is_named(table: Table, column: int) -> bool:
@@ -90,7 +90,7 @@ def _is_named(table: Table, column: int) -> bool:
 def _date_rank(table: Table, column: int, days: dict[int, Floats]) -> tuple[float, ...]:
     """The date nearest to infection that most rows have. Where names do not say, that is the earliest."""
     found, filled = table.meanings(column), table.filled(column)
-    lags = [_lag(days[column], each) for other, each in days.items() if other != column]
+    others = [each for other, each in days.items() if other != column]
     return (
         "snapshot" not in found,
         not _holds_births(table, column),
@@ -98,8 +98,10 @@ def _date_rank(table: Table, column: int, days: dict[int, Floats]) -> tuple[floa
         "onset" in found,
         not found & {"deaths", "recovered"},
         _is_named(table, column),
-        0 if _is_named(table, column) else max(lags) >= -_LONGEST_LEAD,
-        0 if _is_named(table, column) else -sum(lags),
+        0
+        if _is_named(table, column)
+        else any(_lag(each, days[column], 0.1) <= _LONGEST_LEAD for each in others),
+        0 if _is_named(table, column) else sum(_lag(each, days[column]) for each in others),
         "report" not in found,
         "end" in found,
         "date" in found,

@@ -40,7 +40,8 @@ def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findin
     per_date = np.bincount(table.combinations(list(time)))
     if not measures:
         return are_people or per_date.max() > 1 or ":" in table.cell(0, time[0])
-    named = [column for column in measures if _names_counts(table, column) and not is_flag(table, column)]
+    filled = [column for column in measures if table.kinds[column] != "empty" or per_date.max() == 1]
+    named = [column for column in filled if _names_counts(table, column) and not is_flag(table, column)]
     # Only a name such as "contacts per case" can still be a person's trait.
     if named and (per_date.max() == 1 or not all(qualifiers(table.names[column]) for column in named)):
         return False
@@ -56,20 +57,22 @@ def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findin
         return bool(set(unique) & set(traits)) and (len(traits) > 1 or not key.is_unique)
     identifiers = unique + [column for column in measures if _are_serials(table, column)]
     amounts = [c for c in measures if c not in identifiers and not is_flag(table, c) and table.size(c) > 1]
-    are_uneven = len(set(per_date)) > 2
-    if not amounts or any(_names_counts(table, column) for column in measures):  # ones and zeros
-        return are_uneven or are_people or bool(identifiers) or (not amounts and not key.is_unique)
+    often_repeat = len(per_date) < min(0.95 * len(table.rows), len(table.rows) - 2)
+    if any(_names_counts(table, column) for column in measures):  # ones and zeros
+        return are_people or bool(identifiers) or not key.is_unique
+    if not amounts:
+        return are_people or bool(unique) or len(set(per_date)) > 2
     if are_people and identifiers:
         return True
     either = f"Each row can be one case, or a group whose count is {quoted(table.names[amounts[0]])}."
-    if (identifiers and (are_uneven or not table.has_header)) or (are_people and not key.is_unique):
+    if (identifiers and (often_repeat or not table.has_header)) or (are_people and not key.is_unique):
         findings.doubt(
             f"{either} It was taken as one case.",
             {"A row per case": {"shape": "line-list"}}
             | {table.names[c]: {"shape": "long", "column": table.names[c]} for c in amounts[:3]},
         )
         return True
-    if are_people or (are_uneven and len(per_date) < 0.8 * len(table.rows) and not key.is_unique):
+    if are_people or (often_repeat and len(set(per_date)) > 2):
         raise InputError(f"{either} Choose the layout.", "shape", ("long", "line-list"))
     return False
 

@@ -48,6 +48,14 @@ def report_column(
     return max(later, key=lambda c: ("report" in table.meanings(c), step_of(table, c)), default=None)
 
 
+def follows(table: Table, column: int, date: int) -> bool:
+    """Whether `column` holds dates that are hardly ever before those in `date`, as a report's are."""
+    rows = table.sample(100)
+    return table.kinds[column] == "date" and bool(
+        np.mean(table.rough_days(column, rows) >= table.rough_days(date, rows)) > 0.95
+    )
+
+
 def dated_by(table: Table, time: tuple[int, ...], counts: tuple[int, ...]) -> str | None:
     """The value for `Incidence.dated_by`."""
     found = frozenset().union(*map(table.meanings, time))

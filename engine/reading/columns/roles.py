@@ -15,7 +15,7 @@ from engine.reading.columns.evidence import Evidence
 from engine.reading.columns.locations import is_official, list_series, place_columns, shared_places
 from engine.reading.columns.measures import STAND_INS, choose_measures
 from engine.reading.columns.people import case_flags, is_personal, key_of, lists_cases
-from engine.reading.columns.report_dates import delay_columns, report_column
+from engine.reading.columns.report_dates import delay_columns, follows, report_column
 from engine.reading.common.findings import Findings, listed
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.tables.table import Table
@@ -88,6 +88,8 @@ def assign_roles(table: Table, options: ReadOptions, findings: Findings) -> Role
         key = key_of(table, time, [*measures, *given, *signals])
         if key.is_designed and {*measures, *given, *signals} - set(key.columns):
             groups = tuple(c for c in key.columns if c not in (*labels, *given, *signals, report))
+    if report is None and not options.report_column:
+        report = next((c for c in groups if c in unnamed and follows(table, c, time[0])), None)
     measures = [column for column in measures if column not in groups]
     recovered = _named(table, measures, options.recovered_column, "recovered")
     population = _named(table, [c for c in free if table.kinds[c] == "number"], None, "population")

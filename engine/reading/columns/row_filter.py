@@ -105,9 +105,17 @@ def case_rows(
             )
             findings.reasons[table.names[column]] = "says which rows are cases"
             kept &= ~others
-    if options.repeats != "sum" and (ids := _id_column(table)) is not None and ids not in own:
+    named = _id_column(table)
+    ids = _unnamed_id_column(table) if named is None else named
+    if options.repeats != "sum" and ids is not None and ids not in own:
         again = _seen_before(table, ids, roles, dates, kept, keep_last=options.repeats == "last")
-        if again.any():
+        if again.any() and named is None and not options.repeats:
+            findings.doubt(
+                f"{quoted(table.names[ids])} may identify cases, and is repeated in "
+                f"{counted(again.sum(), 'row')}. All were counted.",
+                {"Count every row": {"repeats": "sum"}, "Count each once": {"repeats": "first"}},
+            )
+        elif again.any():
             findings.choices["repeats"] = options.repeats or "first"
             findings.leave_out(
                 again.sum(),
@@ -151,6 +159,17 @@ def _id_column(table: Table) -> int | None:
     for column, name in enumerate(table.names if table.has_header else ()):
         named = re.fullmatch(rf"u?id|{own} ?{number}|{number} {own}", words(name))
         if named and len(table.distinct(column)[0]) > 0.4 * table.filled(column) * len(table.rows):
+            return column
+    return None
+
+
+def _unnamed_id_column(table: Table) -> int | None:
+    """Codes that hardly repeat, and when they do, do so with everything else but the dates."""
+    traits = [column for column, kind in enumerate(table.kinds) if kind != "date"]
+    for column in traits[:3]:
+        is_code = table.kinds[column] == "text" and re.search(r"\d", table.cell(0, column))
+        repeats = len(table.rows) - table.size(column) if is_code else 0
+        if 0 < repeats < 0.3 * len(table.rows) and table.size(*traits) - table.size(column) <= 0.2 * repeats:
             return column
     return None
 

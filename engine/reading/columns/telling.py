@@ -1,5 +1,8 @@
 """Each column's role or the reason why it has none, as the reader's choices, notes and doubts."""
 
+import re
+from collections import Counter
+
 import numpy as np
 
 from engine.core.signals import CASES, SIGNALS
@@ -15,6 +18,7 @@ from engine.reading.tables.table import Table
 
 _KINDS = {
     "empty": "empty",
+    "constant": "the same in every row",
     "date": "another date",
     "number": "not a count",
     "text": "does not split the counts",
@@ -23,6 +27,8 @@ _KINDS = {
 _MANY_LOST = 0.1
 #: A few columns whose sizes differ this much may be different measures, and not regions.
 _FEW_COLUMNS, _UNLIKE = 6, 8
+_MOST_MEASURES = 20
+_REGION_NAME = re.compile(r"^[A-Z]{1,2}\d*$|^\d+$|(?i:north|south|east|west|region|county|district|city)")
 
 
 def tell_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
@@ -55,8 +61,11 @@ def tell_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findi
             findings.name(f"The counts are the column {column}.")
     elif roles.shape == "wide":
         findings.note(f"Each column of numbers is a region: {listed(map(name, roles.counts), 4)}.")
-        used = {*roles.time, *roles.counts}
-        if unused := [c for c in table.unnamed_by(options) if table.kinds[c] == "number" and c not in used]:
+        if unused := [
+            c
+            for c in table.unnamed_by(options)
+            if table.kinds[c] == "number" and c not in (*roles.time, *roles.counts)
+        ]:
             findings.note(f"Not taken as regions: {listed(map(name, unused))}.")
     elif roles.shape == "line-list":
         findings.note(
@@ -93,17 +102,11 @@ def account_for_columns(table: Table, roles: Roles, options: ReadOptions, findin
         c for c, name in enumerate(table.names) if name not in findings.roles and name not in findings.reasons
     ]
     for column in unused:
-        is_constant = (
-            table.kinds[column] != "empty" and (table.codes[:, column] == table.codes[0, column]).all()
-        )
-        reason = (
-            "describes people"
-            if roles.shape == "line-list" and table.kinds[column] in ("text", "number")
-            else None
-        )
-        findings.reasons[table.names[column]] = (
-            "the same in every row" if is_constant else reason or _KINDS[table.kinds[column]]
-        )
+        kind = table.kinds[column]
+        if kind != "empty" and (table.codes[:, column] == table.codes[0, column]).all():
+            kind = "constant"
+        is_trait = roles.shape == "line-list" and kind in ("text", "number")
+        findings.reasons[table.names[column]] = "describes the cases" if is_trait else _KINDS[kind]
     if not options.date_column and roles.shape != "across":
         doubt_dates(table, roles.time, unused, findings)
     if roles.shape == "line-list":
@@ -144,18 +147,17 @@ def _doubt_list(
 
 
 def _doubt_regions(table: Table, roles: Roles, findings: Findings) -> None:
-    if len(roles.counts) > _FEW_COLUMNS:
+    """Names in an unknown language may be those of measures, such as cases and deaths."""
+    columns = [column for column in roles.counts if not is_total(table.names[column])]
+    names = [table.names[column] for column in columns]
+    if len(columns) > _MOST_MEASURES or all(map(_REGION_NAME.search, names)):
         return
-    evidence = Evidence(table, roles.counts)
-    sizes = [
-        np.mean(evidence.known(c))
-        for c in roles.counts
-        if evidence.known(c).any() and not is_total(table.names[c])
-    ]
-    forms = {(evidence.is_whole(column), evidence.only_rises(column)) for column in roles.counts}
-    if len(forms) > 1 or (sizes and max(sizes) > _UNLIKE * min(sizes)):
-        names = [table.names[column] for column in roles.counts]
+    evidence = Evidence(table, tuple(columns))
+    sizes = [np.mean(evidence.known(column)) for column in columns if evidence.known(column).any()] or [1]
+    forms = Counter((evidence.is_whole(column), evidence.only_rises(column)) for column in columns)
+    are_unlike = len(columns) <= _FEW_COLUMNS and max(sizes) > _UNLIKE * min(sizes)
+    if len(columns) < 4 or are_unlike or max(forms.values()) < 0.8 * len(columns):
         findings.doubt(
-            f"{listed(names)} were taken as regions, but are so unlike that they may be different measures.",
-            {"They are regions": {"shape": "wide"}} | {name: {"column": name} for name in names},
+            f"{listed(names, 4)} were taken as regions, but may be different measures.",
+            {"They are regions": {"shape": "wide"}} | {name: {"column": name} for name in names[:6]},
         )

@@ -11,7 +11,7 @@ from engine.reading.series.records import Quantity, Records
 #: What the evidence says of some series. `_PROBABLY_NEW` ones hardly fall, but are short or grow like an
 #: epidemic.
 _TOTALS, _NEW, _PROBABLY_NEW, _UNCLEAR = "totals", "new", "probably new", "unclear"
-#: A straight line, or an epidemic that is a little too smooth for counts.
+#: A flat or straight line, or an epidemic that is a little too smooth for counts.
 _DOUBTFUL_NEW = "doubtful new"
 #: Noise as a share of a Poisson count's. Above the one a series is new cases, and under the other unclear.
 _COUNT_NOISE, _TOTAL_NOISE = 0.5, 0.3
@@ -110,8 +110,8 @@ def _verdict(series: list[Floats], named: frozenset[str]) -> str:
     largest = largest[~np.isnan(largest)]
     # New cases do not stay at exactly one large number for a week.
     has_stopped = len(largest) >= 7 and largest[-1] >= 10 and (largest[-7:] == largest[-1]).all()
-    if "total" in named and has_stopped and not steps.size:
-        return _TOTALS
+    if has_stopped and not steps.size and ("total" in named or not named):
+        return _TOTALS if named else _DOUBTFUL_NEW
     if rising < 0.9 or -steps[steps < 0].sum() > (0.5 if rising >= 0.97 else 0.2) * steps[steps > 0].sum():
         return _NEW
     if "total" in named:

@@ -107,7 +107,13 @@ class Table:
 
     def size(self, *columns: int) -> int:
         """How many different rows there are, going by `columns` alone."""
-        return int(self.combinations(list(columns)).max()) + 1
+        if columns not in self._sizes:
+            self._sizes[columns] = int(self.combinations(list(columns)).max()) + 1
+        return self._sizes[columns]
+
+    @cached_property
+    def _sizes(self) -> dict[tuple[int, ...], int]:
+        return {}
 
     def combinations(self, columns: list[int]) -> Ints:
         """For each row, a number from 0 that it shares with the rows that agree in `columns`."""
