@@ -47,6 +47,7 @@ _ONLY_WITH_VALUES = ("turn", "per_100000")
 
 
 def region_grid(rows: Sequence[Mapping[str, object]]) -> Component:
+    """Each of the `rows` has the fields of `_COLUMNS`. A column that none has is left out."""
     empty = [field for field in _ONLY_WITH_VALUES if not any(field in row for row in rows)]
     return dag.AgGrid(
         id="region-grid",

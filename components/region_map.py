@@ -22,7 +22,10 @@ def region_map(
     change: Mapping[str, str | None],
     unmatched: Sequence[str],
 ) -> Component:
-    """`regions` are numbered as in the picture. `change` is what opening one does to the address besides."""
+    """The SVG `picture` under its `key`, and the `unmatched` names that it lacks.
+
+    `regions` are numbered as in the picture. `change` is what opening one does to the address besides.
+    """
     opening = json.dumps({"regions": list(regions), "change": dict(change)})
     parts: list[Component] = [
         html.Ul([html.Li(each.label, className=each.kind) for each in key], className="key map-key"),

@@ -12,7 +12,7 @@ from engine.scenarios.simulate import Situation
 
 
 def starting_r(situation: Situation, chosen_signal: str) -> str:
-    """`chosen_signal` is the one whose R the other pages quote."""
+    """The R that the `situation` starts from. The other pages quote that of `chosen_signal`."""
     lower, r, upper = situation.r_points
     if situation.quoted is None:
         return f"It starts from the hierarchical R of {with_band(r, lower, upper)}, not from the latest."
@@ -21,6 +21,7 @@ def starting_r(situation: Situation, chosen_signal: str) -> str:
 
 
 def left_to_infect(situation: Situation) -> str:
+    """How many the `situation` takes to be left to infect, and why."""
     options = situation.options
     if situation.left.source in (Source.SHARES, Source.GIVEN) or (options.immune, options.reported) == (
         None,
@@ -47,10 +48,11 @@ def _number_left(situation: Situation) -> str:
 
 
 def evidence(plans: Sequence[Plan]) -> list[str]:
-    """For those that are measures from the table."""
+    """The sources of those `plans` that are measures from the table."""
     said = [f"{plan.name}: {measure.evidence}" for plan in plans if (measure := measure_of(plan))]
     return [*said, CAVEAT] if said else []
 
 
 def period(days: int) -> str:
+    """This many `days`, in weeks if they are whole weeks."""
     return counted(days, "day") if days % 7 else counted(days // 7, "week")

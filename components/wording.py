@@ -12,7 +12,7 @@ from engine.results.verdict import day_name, is_long_past, when
 
 
 def count(value: float) -> str:
-    """Three significant digits: a projection knows no more."""
+    """The `value` to three significant digits: a projection knows no more."""
     if not math.isfinite(value):
         return "–"
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
@@ -22,22 +22,23 @@ def count(value: float) -> str:
 
 
 def count_range(value: float, lower: float, upper: float) -> str:
+    """Such as "120 (80 to 170)", for a `value` between `lower` and `upper`."""
     return f"{count(value)} ({count(lower)} to {count(upper)})"
 
 
 def stacked(value_and_band: str) -> str:
-    """For a table's cell: the band on a line of its own, which does not break."""
+    """`value_and_band` for a table's cell: the band on a line of its own, which does not break."""
     value, bracket, band = value_and_band.partition(" (")
     return value + "\n(" + band.replace(" ", "\N{NO-BREAK SPACE}") if bracket else value
 
 
 def chance(share: float) -> str:
-    """Never 0% or 100%, which no simulation can show."""
+    """A `share` in per cent, but never 0% or 100%, which no simulation can show."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def how_sure(estimate: Estimate, today: date | None) -> str:
-    """What the verdict's words rest on. Empty for a method that gives no chance."""
+    """The `estimate`'s chance of growth, if it has one. Long before `today`, it is in the past tense."""
     if estimate.weak[estimate.latest]:
         return "There were too few recent cases, or they changed too abruptly, to be sure."
     if estimate.chance_above_one is None:
@@ -47,7 +48,7 @@ def how_sure(estimate: Estimate, today: date | None) -> str:
 
 
 def quoted_time(estimate: Estimate, dated: bool) -> str:
-    """For a table's cell: "8 Dec 2020", or "week to 6 Dec 2025"."""
+    """The `estimate`'s time for a table: "8 Dec 2020", "week to 6 Dec 2025", or "day 9" unless `dated`."""
     said = when(estimate, dated)
     if said.startswith("in the "):
         return said.removeprefix("in the ")
@@ -55,7 +56,7 @@ def quoted_time(estimate: Estimate, dated: bool) -> str:
 
 
 def days_name(first: np.datetime64, last: np.datetime64, dated: bool = True) -> str:
-    """Such as "2 to 3 May 2024": what the two days share is said once."""
+    """From `first` to `last`, such as "2 to 3 May 2024". Days are numbered unless `dated`."""
     start, end = day_name(first, dated).split(), day_name(last, dated).split()
     if first == last:
         return " ".join(end)
@@ -76,4 +77,5 @@ def measured(series: Incidence) -> str:
 
 
 def place_name(name: str) -> str:
+    """A region's `name` with spaces for underscores."""
     return name.replace("_", " ")

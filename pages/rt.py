@@ -33,7 +33,7 @@ from engine.study.study import Study
 from pages.machinery.changes import what_changed
 from pages.machinery.delay_control import delay_controls
 from pages.machinery.page import Page
-from pages.machinery.pooling import is_firm, pool_offer, pool_switch
+from pages.machinery.pooling import has_clear_trend, pool_offer, pool_switch
 from pages.machinery.shared_controls import (
     filter_fold,
     method_chips,
@@ -136,7 +136,9 @@ def results(visit: PageVisit) -> Iterator[Block]:
     yield from (Message(str(each), "error", setting=each.setting) for each in problems)
     yield from what_changed(visit)
     yield from visit.interval_caution()
-    yield from pool_offer(visit, "" if is_firm(main) else "This region's own data leave its trend in doubt.")
+    yield from pool_offer(
+        visit, "" if has_clear_trend(main) else "This region's own data leave its trend in doubt."
+    )
     yield Chart(
         "rt",
         f"R and {measured(raw)}",

@@ -15,6 +15,7 @@ from engine.reading.series.quality import Quality
 
 
 def counts_with_faults(incidence: Incidence, quality: Quality) -> Figure:
+    """The `incidence` as it was read, with the gaps, corrections and spikes that `quality` found."""
     signal = SIGNALS[incidence.signal]
     if incidence.is_level or signal.kind != "events":
         figure = Figure(
@@ -51,6 +52,7 @@ def counts_with_faults(incidence: Incidence, quality: Quality) -> Figure:
 def before_and_after(
     raw: Incidence, filtered: Incidence, before: Estimate, after: Estimate, colour: str, since: date | None
 ) -> Figure:
+    """The `raw` and `filtered` counts from `since`, under R `before` and, in `colour`, R `after`."""
     figure = Figure(
         r_panel([before, after], share=1), cases_panel(raw, share=1.2), height=450, dated=raw.dated
     )
@@ -72,7 +74,7 @@ def before_and_after(
 
 
 def weekday_names(dated: bool) -> list[str]:
-    """Monday first. Without dates, a weekday is known only by its day numbers."""
+    """Monday first. Unless the data are `dated`, a weekday is known only by its day numbers."""
     if dated:
         return list(WEEKDAYS)
     first = int(weekday_of(np.array([NOMINAL_START]))[0])
@@ -80,6 +82,7 @@ def weekday_names(dated: bool) -> list[str]:
 
 
 def weekday_factors(factors: np.ndarray, dated: bool) -> Figure:
+    """The seven `factors`, Monday first, under the weekdays' names if the data are `dated`."""
     figure = Figure(Panel("Factor", format=".3f"), height=230, x_title="Weekday")
     figure.bars(weekday_names(dated), factors, "Factor", BLUE, opacity=0.7, legend=False)
     figure.level(1)

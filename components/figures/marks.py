@@ -15,6 +15,7 @@ _LABEL_ROWS = 3
 
 
 def draw_marks(figure: Figure, marks: Sequence[Mark], suspect: Suspect | None = None) -> None:
+    """Adds the user's `marks` to the `figure`, and shades any `suspect` days."""
     if figure.extent is None:
         return
     first, last = figure.extent

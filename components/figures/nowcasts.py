@@ -14,6 +14,7 @@ _FEWEST_DAYS, _FEWEST_PERIODS = 42, 16
 
 
 def nowcast_figure(nowcast: Nowcast, title: str, period: int, dated: bool) -> Figure:
+    """The `nowcast` as bars of `period` days, on an axis called `title`. Days are numbered unless `dated`."""
     open_ = len(nowcast.pending.ends)
     shown = slice(-max(_FEWEST_DAYS // period, _FEWEST_PERIODS, min(open_ + 7, 70)), None)
     ends, reported, final = nowcast.ends[shown], nowcast.reported[shown], nowcast.final[:, shown]
@@ -31,7 +32,7 @@ def nowcast_figure(nowcast: Nowcast, title: str, period: int, dated: bool) -> Fi
 
 
 def arrival_figure(curves: list[tuple[str, Floats, Floats]]) -> Figure:
-    """Each curve has a name, its waits in days and the shares that are in by then. The first is today's."""
+    """Each of the `curves` is a name, waits in days and the shares that are in by then. Today's is first."""
     figure = Figure(Panel("Reported, %", format=".0f"), height=230, x_title="Days waited")
     for (name, waits, arrived), (colour, dash) in zip(
         curves, ((BLUE, "solid"), (GREY, "dash")), strict=False
@@ -41,6 +42,7 @@ def arrival_figure(curves: list[tuple[str, Floats, Floats]]) -> Figure:
 
 
 def delay_history_figure(summary: DelaySummary, dated: bool) -> Figure:
+    """The waits in the `summary` over time. Days are numbered unless `dated`."""
     figure = Figure(Panel("Days", format=".1f"), height=230, dated=dated)
     for share, colour in zip(SHARES, (BLUE, SKY), strict=True):
         figure.line(summary.days, summary.wait_for(share), f"Until {share:.0%} is in", colour)
@@ -48,6 +50,7 @@ def delay_history_figure(summary: DelaySummary, dated: bool) -> Figure:
 
 
 def triangle_figure(summary: DelaySummary, dated: bool) -> Figure:
+    """The `summary`'s reports by date and wait. Days are numbered unless `dated`."""
     figure = Figure(Panel("Days waited"), height=270, dated=dated)
     cells = summary.cells.T
     # A square root lets the thin tail of late reports show beside the bulk.
@@ -77,6 +80,7 @@ def triangle_figure(summary: DelaySummary, dated: bool) -> Figure:
 
 
 def record_figure(record: pd.DataFrame, dated: bool) -> Figure:
+    """The past nowcasts in `record`, beside the final counts. Days are numbered unless `dated`."""
     days = record["as_of"].to_numpy("datetime64[D]")
     figure = Figure(Panel("The latest week's total"), height=270, dated=dated)
     figure.band(days, record["lower"], record["upper"], "95% prediction interval", BLUE, legend=True)

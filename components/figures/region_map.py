@@ -57,7 +57,7 @@ class KeyEntry:
 
 
 def map_key(shadings: Mapping[str, Shading], layout: Layout) -> list[KeyEntry]:
-    """It counts every region, also those that are not on the map."""
+    """It counts every region in `shadings`, also those that are not in the `layout`."""
     standings = Counter(each.standing for each in shadings.values())
     turned = Counter(each.turn for each in shadings.values())
     entries = [

@@ -17,6 +17,7 @@ _ESTIMATE_AND_ENDS = [2, 0, 4]
 
 
 def heat_map(courses: Mapping[str, tuple[Dates, Floats]], since: np.datetime64 | None, dated: bool) -> Figure:
+    """Each region's days and R in `courses`, from `since` if given. Days are numbered unless `dated`."""
     first = min(dates[0] for dates, _ in courses.values())
     last = max(dates[-1] for dates, _ in courses.values())
     first = first if since is None else min(max(first, since), last)
@@ -62,6 +63,7 @@ def heat_map(courses: Mapping[str, tuple[Dates, Floats]], since: np.datetime64 |
 
 
 def ranked(values: Mapping[str, tuple[float, float, float]], method: str) -> Figure:
+    """Each region's R and its band's two ends in `values`, in the colour of the `method`."""
     figure = _interval_rows(list(values), "R, with its band")
     bands = np.array(list(values.values()))
     _add_intervals(figure, bands, "R", method_colour(method), legend=False)
@@ -73,6 +75,7 @@ def ranked(values: Mapping[str, tuple[float, float, float]], method: str) -> Fig
 
 
 def pooling_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
+    """The R that the `hierarchy` gives the regions in `names`, beside their separate and pooled R."""
     figure = _interval_rows(names, "R, with 95% credible interval")
     figure.height += 8 * len(names)
     levels = np.array([0.5, 0.025, 0.975])
@@ -104,6 +107,7 @@ def pooling_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
 
 
 def contacts_figure(hierarchy: Hierarchy, names: list[str]) -> Figure:
+    """The contact rates that the `hierarchy` gives the regions in `names`."""
     figure = _interval_rows(names, "Contacts, as a multiple of the reference's")
     figure.height += 8 * len(names)
     _add_intervals(

@@ -127,6 +127,7 @@ def _overflowing_band(
 
 
 def overflow_figure(scenarios: Scenarios, colours: list[str], dated: bool) -> Figure:
+    """The `scenarios`' chances of running out of beds, in `colours`. Days are numbered unless `dated`."""
     figure = Figure(Panel("Chance, %", range=(0, 104)), height=_HEIGHT, dated=dated)
     for outcome, colour in zip(scenarios.outcomes, colours, strict=True):
         chances = 100 * outcome.overflow_by_day(len(scenarios.dates))
@@ -135,6 +136,7 @@ def overflow_figure(scenarios: Scenarios, colours: list[str], dated: bool) -> Fi
 
 
 def before_after_figure(estimate: Estimate, found: BeforeAfter | None, dated: bool) -> Figure:
+    """The `estimate`, with any means `found` before and after a day. Days are numbered unless `dated`."""
     figure = Figure(r_panel([estimate]), height=_HEIGHT, dated=dated)
     draw_r(figure, estimate, "R", method_colour(estimate.method))
     figure.level(1)
@@ -147,7 +149,7 @@ def before_after_figure(estimate: Estimate, found: BeforeAfter | None, dated: bo
 
 
 def waiting_figure(waiting: Waiting, quantity: str, title: str, colour: str) -> Figure:
-    """The total after each wait, with the 95% range of paths."""
+    """The total of a `quantity` after each wait in `waiting`, called `title` and drawn in `colour`."""
     totals = waiting.totals[quantity]
     figure = _by_weeks_waited(Panel(title, range=fan_range(np.zeros(1), [totals])))
     weeks = np.arange(len(waiting.starts))
@@ -157,6 +159,7 @@ def waiting_figure(waiting: Waiting, quantity: str, title: str, colour: str) -> 
 
 
 def waiting_risk_figure(waiting: Waiting, accepted: float, colour: str) -> Figure:
+    """The chance of overflow after each wait in `waiting`, in `colour`, and the per cent `accepted`."""
     figure = _by_weeks_waited(Panel("Chance of running out, %", range=(0, 104)))
     weeks = np.arange(len(waiting.starts))
     figure.bars(weeks, 100 * waiting.overflow_chances, "Chance of running out", colour, opacity=0.8)
@@ -165,7 +168,10 @@ def waiting_risk_figure(waiting: Waiting, accepted: float, colour: str) -> Figur
 
 
 def limit_figure(limit: Limit, across: str, accepted: float, colour: str) -> Figure:
-    """The chance of overflow at each value that was tried, up to where it stops changing."""
+    """The chance of overflow at each value tried for the `limit`, up to where it stops changing.
+
+    `across` names those values, `accepted` is the risk in per cent, and `colour` is the line's.
+    """
     figure = Figure(Panel("Chance of running out, %", range=(0, 104)), height=280, x_title=across)
     changing = np.flatnonzero(np.abs(limit.chances - limit.chances[-1]) > 0.005)
     shown = slice(changing[-1] + 3 if changing.size else None)

@@ -28,7 +28,11 @@ SIGNAL_COLOURS = {
 def signals_figure(
     estimates: Mapping[str, Estimate], tests: Incidence | None, since: date | None, log: bool, dated: bool
 ) -> Figure:
-    """Each curve is in per cent of its own peak, so that counts, beds and concentrations can be compared."""
+    """R from each signal in `estimates`, over the signals and any `tests`, from `since`.
+
+    Each curve is in per cent of its own peak, so that counts, beds and concentrations can be compared. That
+    scale may be `log`. Days are numbered unless `dated`.
+    """
     curves = Panel("% of its peak", log=log, format=".0f", log_switch="log")
     figure = Figure(
         r_panel(list(estimates.values()), share=1, title="R, by infection"), curves, height=430, dated=dated
@@ -60,7 +64,10 @@ def signals_figure(
 
 
 def per_case_figure(signal: str, weeks: Dates, rates: Floats, dated: bool) -> Figure:
-    """`rates` has the median and the band's two ends as its rows."""
+    """The `signal` per case in the `weeks`, which are numbered by day unless `dated`.
+
+    `rates` has the median and the band's two ends as its rows.
+    """
     median, lower, upper = 1000 * rates
     top = 1.15 * min(upper.max(), 2 * median.max())
     figure = Figure(Panel("Per 1,000 cases", range=(0, top), format=",.3~r"), height=220, dated=dated)

@@ -13,11 +13,13 @@ _DAYS_SHOWN = 69
 
 
 def variant_colour(report: VariantReport, variant: int) -> str:
+    """For the `variant` at this place in the `report`. The reference is always blue."""
     reference = report.fit.reference
     return BLUE if variant == reference else series_colour(variant + (variant < reference))
 
 
 def variants_figure(report: VariantReport, dated: bool) -> Figure:
+    """The `report`'s shares, under R where there is one. Days are numbered unless `dated`."""
     fit, counts, overall = report.fit, report.counts, report.overall
     shares = Panel("Share of cases, %", 1, (-2, 102), format=".1f")
     if overall is None or report.r is None:
@@ -63,7 +65,10 @@ def variants_figure(report: VariantReport, dated: bool) -> Figure:
 
 
 def variant_forecasts(report: VariantReport, dated: bool, by_day: bool = False) -> Figure:
-    """The `report`'s two forecasts. Weekly counts are drawn by the week, unless `by_day`."""
+    """The `report`'s two forecasts. Weekly counts go by the week, unless `by_day`.
+
+    Days are numbered unless `dated`.
+    """
     total, aware, unaware = report.counts.total, report.by_variant, report.ignoring
     assert total and aware and unaware
     by = "week" if total.periods[-1] == 7 and not by_day else "day"

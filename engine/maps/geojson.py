@@ -65,6 +65,7 @@ def keep_geojson(content: bytes, name: str, regions: Sequence[str]) -> bytes:
 
 
 def read_geojson(content: bytes, name: str) -> Geography:
+    """The places in a file's `content`. Errors give the file's `name`."""
     return _geography(_reduced(_features(content, name)), name)
 
 

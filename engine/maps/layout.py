@@ -44,6 +44,7 @@ class Layout:
 
 
 def lay_out(matching: Matching) -> Layout:
+    """The places of the `matching`, scaled to fit the frame."""
     geography = matching.geography
     used = {index for indices in matching.places.values() for index in indices}
     if geography.cropped and used:

@@ -27,6 +27,7 @@ class Matching:
 
 
 def match(regions: Sequence[str], geography: Geography) -> Matching:
+    """Finds the `regions` in the `geography`, by whichever of its kinds of name fits most."""
     keys = {region: name_key(region) for region in regions}
     found = {by: _found(keys, index) for by, index in geography.indexes.items()}
     by = max(found, key=lambda each: len(found[each]))
@@ -34,7 +35,7 @@ def match(regions: Sequence[str], geography: Geography) -> Matching:
 
 
 def recognise(regions: Sequence[str], simulated: bool = False) -> Matching | None:
-    """The built-in map that these regions are plainly of, if there is just one."""
+    """The built-in map that the `regions` are plainly of, if just one. `simulated` data have their own."""
     if simulated and not (invented := match(regions, simulated_country())).unmatched:
         return invented
     likely = [each for load in BUILT_IN.values() if _is_plain(each := match(regions, load()))]

@@ -21,7 +21,7 @@ _RECENT_DAYS = 84
 #: A day on which regions with more than this share of recent cases are missing has no total.
 _MOST_MISSING = 0.2
 #: The share of recent cases with which regions show in the sum.
-_TELLING_SHARE = 0.1
+_VISIBLE_SHARE = 0.1
 LEAVES_OUT_SUSPECTS = "The total leaves out the newest data of the regions where those are suspect."
 #: A region whose first report is no larger than this had no cases before it.
 _FIRST_FEW = 5
@@ -79,8 +79,8 @@ def _have_twins(regions: Mapping[str, Incidence], today: np.datetime64) -> bool:
 
 
 def _are_alike(weeks: Floats, others: Floats) -> bool:
-    telling = weeks >= _LEAST_IN_A_WEEK
-    return bool(telling.sum() >= _FEWEST_WEEKS_ALIKE and np.mean((weeks == others)[telling]) > _SHARE_ALIKE)
+    large = weeks >= _LEAST_IN_A_WEEK
+    return bool(large.sum() >= _FEWEST_WEEKS_ALIKE and np.mean((weeks == others)[large]) > _SHARE_ALIKE)
 
 
 def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Incidence:
@@ -99,7 +99,7 @@ def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Inc
     doubted &= shares[doubted].sum() <= _MOST_MISSING
     cases, imported, covered = np.zeros((3, days))
     for region, share, is_doubted in zip(regions, shares, doubted, strict=True):
-        own = _on_calendar(region, _sound(region, is_doubted), today, days)
+        own = _on_calendar(region, _usable_cases(region, is_doubted), today, days)
         if region.cases[0] <= _FIRST_FEW:
             own[: days - 1 - (today - region.first_day) // DAY] = 0
         cases += np.nan_to_num(own)
@@ -116,7 +116,7 @@ def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Inc
             [values[end - period : end].sum() for end, period in zip(ends, largest.periods, strict=True)]
         )
 
-    cautions = (Caution(LEAVES_OUT_SUSPECTS),) if shares[doubted].sum() > _TELLING_SHARE else ()
+    cautions = (Caution(LEAVES_OUT_SUSPECTS),) if shares[doubted].sum() > _VISIBLE_SHARE else ()
     populations = [each.population for each in regions if each.population]
     return replace(
         largest,
@@ -131,12 +131,12 @@ def sum_of(regions: Sequence[Incidence], name: str, today: np.datetime64) -> Inc
     )
 
 
-def _sound(region: Incidence, is_doubted: bool) -> Floats:
+def _usable_cases(region: Incidence, is_doubted: bool) -> Floats:
     """Its cases, without those that the sum must not rest on."""
-    spoilt = [each for each in region.observation.marks if _is_left_out(each, region)]
+    excluded = [each for each in region.observation.marks if _is_left_out(each, region)]
     if is_doubted and (suspect := region.observation.suspect):
-        spoilt.append(Mark(IGNORE, suspect.first, suspect.last))
-    unknown = marked(spoilt, (BACKLOG, IGNORE), region.starts, region.ends)
+        excluded.append(Mark(IGNORE, suspect.first, suspect.last))
+    unknown = marked(excluded, (BACKLOG, IGNORE), region.starts, region.ends)
     # Silent days that also were silent a week before are part of the sum's weekly pattern.
     if region.is_daily and (silent := unreported_tail(region)) and region.cases[-silent - 7 : -7].any():
         unknown[-silent:] = True
@@ -154,7 +154,7 @@ def _marks_of_sum(regions: Sequence[Incidence], shares: Floats) -> tuple[Mark, .
         replace(mark, region=None)
         for region, share in zip(regions, shares, strict=True)
         for mark in region.observation.marks
-        if mark.region is None or (share > _TELLING_SHARE and not _is_left_out(mark, region))
+        if mark.region is None or (share > _VISIBLE_SHARE and not _is_left_out(mark, region))
     )
     return tuple(dict.fromkeys(marks))
 

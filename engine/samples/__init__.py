@@ -49,7 +49,7 @@ SAMPLES = {
 
 
 def sample_bytes(name: str) -> bytes:
-    """A sample of several files is packed as an upload of them would be."""
+    """The file of the sample `name`. One of several files is packed as an upload of them would be."""
     folder = resources.files(__package__) / "data"
     if (folder / f"{name}.csv").is_file():
         return (folder / f"{name}.csv").read_bytes()

@@ -64,7 +64,7 @@ def every_signal(populations: dict[str, int]) -> dict[str, pd.DataFrame]:
 
 
 def example(populations: dict[str, int]) -> dict[str, pd.DataFrame]:
-    """As `every_signal`, with sequencing. A first wave has ebbed, and a new variant brings a second."""
+    """As `every_signal` for these `populations`, with sequencing. A new variant brings a second wave."""
     rng, tables = np.random.default_rng(2027), []
     for region, people in populations.items():
         rate, late_r = _EXAMPLE_REGIONS[region]

@@ -20,6 +20,7 @@ _FEWEST_FOR_A_PERCENTAGE = 100
 
 
 def what_changed(subject: Subject) -> list[str]:
+    """Page one's sentences on the `subject`."""
     sentences = []
     if subject.regions and subject.regions.has_trends:
         sentences.append(words.turns_sentence(survey.changes(subject.visit, subject.regions)))
@@ -34,7 +35,7 @@ def what_changed(subject: Subject) -> list[str]:
 
 
 def week_on_week(counts: Incidence) -> str:
-    """The last complete or nowcast week beside the one before. Empty if a day of either is unknown."""
+    """The last complete or nowcast week of `counts` beside the one before. Empty if a day is unknown."""
     complete = spread_silent_days(counts if counts.observation.pending else complete_part(counts))
     daily = complete.per_day()
     end = int(np.flatnonzero(~np.isnan(daily)).max(initial=-1)) + 1

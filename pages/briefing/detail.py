@@ -18,7 +18,7 @@ _MOST_REGIONS = 250
 
 
 def detail(subject: Subject, front: FrontPage) -> dict[str, list[Block]]:
-    """Without the chart and the cautions that page one has, and with every other caution once."""
+    """The pages on the `subject`, without the chart and cautions of the `front`, and with others once."""
     pages: dict[str, Sequence[Block]] = {
         "Where is it growing?": [
             _region_table(subject) if isinstance(each, RegionGrid) else each for each in subject.overview
@@ -72,6 +72,7 @@ def _region_table(subject: Subject) -> Table:
 
 
 def settings_of(subject: Subject) -> dict[str, str]:
+    """What the briefing on the `subject` was made with, by label."""
     visit = subject.visit
     settings = {
         "Data": visit.basis(regional=not subject.regions),

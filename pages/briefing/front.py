@@ -38,6 +38,7 @@ _ALWAYS_TRUE = (
 
 
 def front_page(subject: Subject, options: BriefingOptions) -> FrontPage:
+    """On the `subject`, with the title and comment in `options`."""
     visit = subject.visit
     last_day = subject.regions.today if subject.regions else visit.study.raw().last_day
     title = options.title or f"{_topic(subject)}, {day_name(last_day, visit.dated)}"

@@ -17,6 +17,7 @@ _OF_A_WEEK = {"total": "a week", "mean": "as each week's mean", "last": "at each
 
 
 def outlook(subject: Subject) -> tuple[str, Chart | None]:
+    """The `subject`'s forecast in words, and its chart if there is one."""
     visit, answer = subject.series, first(Answer, subject.forecast)
     if visit is None:
         return "These regions have no current total, so only a briefing on one has a forecast.", None

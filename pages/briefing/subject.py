@@ -98,9 +98,10 @@ def _blocks_of(route: str, visit: PageVisit | None) -> list[Block]:
 
 
 def first(kind: type[AnyBlock], blocks: Sequence[Block]) -> AnyBlock | None:
+    """The first of the `blocks` that is of this `kind`."""
     return next((each for each in blocks if isinstance(each, kind)), None)
 
 
 def why_not(blocks: Sequence[Block]) -> str:
-    """The error at which a page stopped."""
+    """The error at which a page's `blocks` stopped."""
     return next((each.text for each in blocks if isinstance(each, Message) and each.tone == "error"), "")

@@ -21,8 +21,8 @@ def _can_pool(visit: PageVisit) -> bool:
     return visit.study.can_pool(visit.settings.methods[0]) and not visit.is_of_total
 
 
-def is_firm(estimate: Estimate) -> bool:
-    """Whether its chance of growth already settles the trend."""
+def has_clear_trend(estimate: Estimate) -> bool:
+    """Whether the `estimate`'s chance of growth already settles the trend."""
     chance = estimate.chance_above_one
     return chance is not None and bool(round(0.5 + abs(chance[estimate.latest] - 0.5), 2) >= SURELY)
 

@@ -89,7 +89,10 @@ class PageVisit(Inputs):
         uploads: Sequence[tuple[str, str]] = (),
         waits: bool = False,
     ) -> "PageVisit":
-        """A visit that `waits`, as a download does, does its long work at once."""
+        """A visit with these `parameters` to the `backend`, from a browser with these `uploads`.
+
+        One that `waits`, as a download does, does its long work at once.
+        """
         return cls(parameters, backend.catalogue.file, backend.work(parameters, waits), backend, uploads)
 
     @property
@@ -123,17 +126,18 @@ class PageVisit(Inputs):
         return None if self.file.simulated or replays or not self.dated else date.today()
 
     def options(self, options: type[AnyOptions], prefix: str = "") -> AnyOptions:
+        """The address's values of this class of `options`, whose names have this `prefix` there."""
         return options.from_text(self.parameters, prefix)
 
     def attempt(self, get: Callable[[], T]) -> T | None:
-        """For controls, which must be drawn whatever is wrong: the results say what that is."""
+        """`get()`, or None if it fails. Controls must be drawn whatever is wrong: the results say what."""
         try:
             return get()
         except (InputError, Pending, Paused):
             return None
 
     def changed(self, changes: Mapping[str, str | None]) -> "PageVisit":
-        """As the browser would change it: see `Action.change`."""
+        """With these `changes` to its address, as the browser would make them: see `Action.change`."""
         dropped = tuple(name[:-1] for name in changes if name.endswith("*"))
         kept = {
             name: value

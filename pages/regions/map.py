@@ -70,6 +70,7 @@ def map_card(
 
 
 def why_no_map(visit: PageVisit, outcome: Layout | InputError | None) -> Iterator[Block]:
+    """`outcome` is a layout with none of the regions, the map file's error, or None if no map fits."""
     if isinstance(outcome, InputError):
         yield Message(str(outcome), "error", [Action("Remove the map", {"map": None})], "map")
     elif outcome is not None:
@@ -97,6 +98,10 @@ def picture(
     titled: bool,
     type_scale: float = 1,
 ) -> str:
+    """The map of `now` in this `layout` as SVG, with the turns in `changes`.
+
+    A `titled` one can stand alone. `type_scale` enlarges the key and notes.
+    """
     notes = _notes(layout)
     if layout.unmatched:
         notes.insert(0, f"Not on the map: {words.listed(layout.unmatched, _NAMED_ON_PAPER)}.")

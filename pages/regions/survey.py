@@ -32,8 +32,9 @@ def current(visit: PageVisit) -> Overview:
 
 
 def changes(visit: PageVisit, now: Overview) -> Changes:
-    """Against the answer that could be had then. Today's estimate of that day has hindsight, and would hide
-    any turn that took over a week to become clear.
+    """`now` against the answer that could be had a week earlier, or from the previous file.
+
+    Today's estimate of that day has hindsight, and would hide any turn that took over a week to become clear.
     """
     earlier = None if visit.parameters.get("against") == "week" else previous_visit(visit)
     if earlier and (before := visit.attempt(lambda: current(earlier))):

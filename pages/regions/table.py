@@ -29,7 +29,7 @@ def region_grid(
     changes: Changes | None,
     said: Sequence[Caution] = (),
 ) -> RegionGrid:
-    """`said` are the cautions that stand beside the answer, which no row repeats."""
+    """The regions of `now`, with their `changes`. No row repeats the cautions `said` beside the answer."""
     rows = []
     for row, summary in zip(_rows(visit, now.regions, changes), now.regions.values(), strict=True):
         shown = {
@@ -58,6 +58,7 @@ def region_grid(
 
 
 def region_numbers(visit: PageVisit, now: Overview, changes: Changes | None) -> pd.DataFrame:
+    """The CSV of `now`, with the earlier values in `changes`."""
     rows = list(_rows(visit, now.regions, changes))
     if now.total and now.total.region:
         (own,) = _rows(visit, {now.total.region: now.total.summary}, None)
@@ -66,6 +67,7 @@ def region_numbers(visit: PageVisit, now: Overview, changes: Changes | None) -> 
 
 
 def total_tiles(visit: PageVisit, now: Overview) -> Iterator[Block]:
+    """The total of `now`, if it has one."""
     if now.total is None or (reports := now.total.summary.reports) is None:
         return
     series, summary, today = words.any_series(visit), now.total.summary, visit.today
@@ -83,6 +85,7 @@ def total_tiles(visit: PageVisit, now: Overview) -> Iterator[Block]:
 
 
 def turns_table(changes: Changes) -> Table:
+    """The regions that turned in `changes`, by direction."""
     rows = [
         (f"{turn}: {len(names):,}", words.listed(names, _MOST_NAMED))
         for turn in Turn

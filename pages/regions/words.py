@@ -27,14 +27,17 @@ def any_series(visit: PageVisit) -> Incidence:
 
 
 def last_week_label(series: Incidence) -> str:
+    """What a week's value of the `series` is called."""
     return f"{measured(series)} last week" if counts_events(series) else f"mean {measured(series)} last week"
 
 
 def amount(value: float) -> str:
+    """A `value` whole, or to three digits under 100."""
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def listed(regions: Sequence[str], most: int) -> str:
+    """The first `most` of the `regions` and a count of the rest. A single one more is named too."""
     names = [place_name(each) for each in regions]
     if len(names) > most + 1:
         names[most:] = [f"{len(names) - most:,} more"]
@@ -47,7 +50,10 @@ def r_text(latest: LatestR) -> str:
 
 
 def status(summary: RegionSummary, series: Incidence, today: date | None) -> str:
-    """Its verdict, or why that does not speak for now."""
+    """The verdict in the `summary`, or why that does not speak for now.
+
+    `series` says what is measured. Long before `today`, a verdict is in the past tense.
+    """
     reports = summary.reports
     if reports and reports.overdue:
         return "No reports" if reports.silent_days is None else f"No report for {reports.silent_days:,} days"
@@ -65,7 +71,7 @@ def status(summary: RegionSummary, series: Incidence, today: date | None) -> str
 
 
 def headline(now: Overview, series: Incidence) -> str:
-    """It names its day, since the data may have ended long ago."""
+    """How many regions of `now` grow, going by the `series`' signal. Data may be old, so it has a date."""
     growing, regions = sum(each.standing.direction > 0 for each in now.regions.values()), len(now.regions)
     ranked = [each.latest for each in now.regions.values() if each.latest and each.standing.ranks]
     if not ranked:
@@ -85,7 +91,7 @@ def clearest(now: Overview, with_r: bool = True) -> str:
 
 
 def by_importance(now: Overview, changes: Changes | None) -> list[str]:
-    """The regions of `now`: those that the answer names, then the growing, then the rest, each by size."""
+    """The regions of `now`: those named with the `changes`, the growing, and the rest, each by size."""
 
     def order(name: str) -> tuple[bool, float]:
         each = now.regions[name]
@@ -99,6 +105,7 @@ def by_importance(now: Overview, changes: Changes | None) -> list[str]:
 
 
 def tally(now: Overview) -> str:
+    """How many regions of `now` do not grow, for a page without the map's key."""
     directions = Counter(
         each.standing.direction if each.standing.ranks else None for each in now.regions.values()
     )
@@ -107,7 +114,7 @@ def tally(now: Overview) -> str:
 
 
 def unclear_sentence(now: Overview) -> str:
-    """Empty unless the trend of at least a third of the ranked regions is in doubt."""
+    """Empty unless the trend of at least a third of the ranked regions of `now` is in doubt."""
     ranked = [each.standing for each in now.regions.values() if each.standing.ranks]
     unsure = sum(each not in (Standing.GROWING, Standing.SHRINKING) for each in ranked)
     if not unsure or unsure < len(ranked) / 3:
@@ -125,12 +132,13 @@ def total_sentence(now: Overview, today: date | None) -> str:
 
 
 def who_turned(changes: Changes, turn: Turn) -> list[str]:
-    """The clearest first."""
+    """The regions with this `turn` in `changes`, the clearest first."""
     names = [name for name, each in changes.turned.items() if each is turn]
     return names[::-1] if turn is Turn.TO_DECLINE else names
 
 
 def turns_sentence(changes: Changes) -> str:
+    """Names the regions that turned in `changes`."""
     parts = [
         f"{listed(names, _NAMED_IN_A_SENTENCE)} {turn.lower()}"
         for turn in (Turn.TO_GROWTH, Turn.TO_DECLINE)
@@ -140,7 +148,7 @@ def turns_sentence(changes: Changes) -> str:
 
 
 def shared_cautions(now: Overview) -> list[Caution]:
-    """Those of at least half of the regions with recent data. The table has each region's own."""
+    """Those of at least half of the regions of `now` with recent data. The table has each region's own."""
     estimates = {
         name: each.latest
         for name, each in now.regions.items()

@@ -50,6 +50,7 @@ class Briefed:
 
 
 def comparison(setup: Setup) -> Iterator[Block]:
+    """The results for the plans in the `setup`."""
     wanted = setup.visit.options(View).show
     compared = _Compared.of(setup, wanted)
     said, quantity = headline(setup, compared.scenarios, compared.chosen)
@@ -182,7 +183,7 @@ class _Compared:
     def table(self, brief: bool = False) -> Table:
         """A `brief` one has a range only for what is averted."""
         setup, scenarios, outcomes = self.setup, self.scenarios, self.scenarios.outcomes
-        toll, noun = setup.toll, setup.noun(setup.toll)
+        averted_quantity, noun = setup.averted_quantity, setup.noun(setup.averted_quantity)
 
         def totals(quantity: str) -> list[str]:
             points = [total_range(each.totals[quantity]) for each in outcomes]
@@ -201,13 +202,16 @@ class _Compared:
             columns[_PEAKS[unit]] = totals(unit)
             caption += " Each path peaks on its own day, so a peak is above its line."
         elif "deaths" in setup.trusted and not brief:
-            other = "cases" if toll == "deaths" else "deaths"
+            other = "cases" if averted_quantity == "deaths" else "deaths"
             columns[setup.noun(other).capitalize()] = totals(other)
             if (severity := setup.situation.severity).basis["deaths"] == PUBLISHED:
                 caption += f" Deaths are taken to be {100 * severity.fatality:.3g}% of cases, as published."
-        columns[noun.capitalize()] = totals(toll)
+        columns[noun.capitalize()] = totals(averted_quantity)
         if setup.plans:
-            averted = [difference(outcomes[0].totals[toll], each.totals[toll]) for each in outcomes[1:]]
+            averted = [
+                difference(outcomes[0].totals[averted_quantity], each.totals[averted_quantity])
+                for each in outcomes[1:]
+            ]
             columns[f"{noun.capitalize()} averted"] = [
                 "–",
                 *(stacked(count_range(*each)) for each in averted),

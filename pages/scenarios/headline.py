@@ -11,11 +11,11 @@ _BEDS = {("icu",): "intensive care", ("ward",): "ward beds", ("ward", "icu"): "b
 
 
 def headline(setup: Setup, scenarios: Scenarios, chosen: Outcome) -> tuple[str, str]:
-    """With the quantity that it speaks of."""
+    """The effect of the `chosen` one of the `setup`'s `scenarios`, and the quantity that it speaks of."""
     unchanged, unit = scenarios.outcomes[0], tightest_unit(setup, scenarios)
     if unit is None or max(unchanged.overflow_chance, chosen.overflow_chance) < 0.01:
         holds = f" The chance of running out of {_BEDS[scenarios.watched]} is under 1%." if unit else ""
-        return _of_totals(setup, scenarios, chosen) + holds, unit or setup.toll
+        return _of_totals(setup, scenarios, chosen) + holds, unit or setup.averted_quantity
     if scenarios.starts_full:
         return "Patients already need more beds than there are. Check the capacity and the rates.", unit
     running_out = f"the chance of running out of {_BEDS[scenarios.watched]}"
@@ -32,7 +32,7 @@ def headline(setup: Setup, scenarios: Scenarios, chosen: Outcome) -> tuple[str, 
 
 
 def tightest_unit(setup: Setup, scenarios: Scenarios) -> str | None:
-    """Of those whose capacity is known, the one that gets fullest with no change."""
+    """Of the `setup`'s units with a known capacity, the one that the `scenarios` fill most with no change."""
     totals = scenarios.outcomes[0].totals
     return max(
         setup.situation.known_units,
@@ -52,13 +52,13 @@ def subject(plan: Plan) -> str:
 
 
 def _of_totals(setup: Setup, scenarios: Scenarios, chosen: Outcome) -> str:
-    unchanged, noun = scenarios.outcomes[0], setup.noun(setup.toll)
-    without, within = unchanged.totals[setup.toll], f"in the next {period(len(scenarios.dates))}"
+    unchanged, noun = scenarios.outcomes[0], setup.noun(setup.averted_quantity)
+    without, within = unchanged.totals[setup.averted_quantity], f"in the next {period(len(scenarios.dates))}"
     if chosen is unchanged:
         return f"With no change, there are {count_range(*total_range(without))} {noun} {within}."
     if not total_range(without)[0]:
         return f"Even with no change, there are most likely no more {noun} {within}."
-    averted = difference(without, chosen.totals[setup.toll])
+    averted = difference(without, chosen.totals[setup.averted_quantity])
     if averted[0] < 0:
         return f"{subject(chosen.plan)} adds {count_range(*-averted[[0, 2, 1]])} {noun} {within}."
     return f"{subject(chosen.plan)} averts {count_range(*averted)} {noun} {within}."

@@ -14,6 +14,7 @@ from pages.scenarios.setup import Setup
 
 
 def least_and_latest(setup: Setup) -> Iterator[Block]:
+    """The results for the `setup`'s beds and chosen plan."""
     situation, slot, risk = setup.situation, setup.chosen_slot, setup.situation.options.risk
     if not situation.known_units:
         yield setup.answer("The least cut and the latest start depend on your beds.", "")

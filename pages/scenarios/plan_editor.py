@@ -51,7 +51,7 @@ def _preset_text(preset: str, slot: int) -> dict[str, str]:
 
 
 def plans_in(parameters: Mapping[str, str]) -> dict[int, Plan]:
-    """The plans that are on, by their slot."""
+    """The plans that are on in the address's `parameters`, by their slot."""
     plans: dict[int, Plan] = {}
     for slot in SLOTS:
         if (preset := _preset(parameters, slot)) not in (*_PRESETS, OFF, OWN):
@@ -76,7 +76,7 @@ def as_parameters(plans: Sequence[Plan]) -> dict[str, str | None]:
 
 
 def adding(parameters: Mapping[str, str], plan: Plan) -> dict[str, str | None]:
-    """The change that puts `plan` in the headline: in a free slot, or else in the last."""
+    """The change to the `parameters` that puts `plan` in the headline: in a free slot, or else the last."""
     slot = next((each for each in SLOTS if _preset(parameters, each) == OFF), SLOTS[-1])
     text = {f"plan{slot}.{name}": value for name, value in plan_to_text(plan).items()}
     return {f"plan{slot}.*": None, f"plan{slot}": OWN, "timed": str(slot), **text}

@@ -109,7 +109,7 @@ class Setup:
         return list(LOADS) if self.situation.options.rates_from == PAPER else self.trusted
 
     @property
-    def toll(self) -> str:
+    def averted_quantity(self) -> str:
         """What a plan is said to avert: deaths, if their rate is the user's and they have time to follow."""
         is_own = self.situation.severity.basis["deaths"] in (LEARNT, GIVEN)
         return "deaths" if is_own and self.situation.options.days >= _DAYS_FOR_DEATHS else "cases"

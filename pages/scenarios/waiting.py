@@ -16,6 +16,7 @@ _TITLES = {"ward": "Peak on the wards", "icu": "Peak in intensive care", _OVERFL
 
 
 def waiting_costs(setup: Setup) -> Iterator[Block]:
+    """The results for the `setup`'s chosen plan."""
     situation, slot = setup.situation, setup.chosen_slot
     if slot is None:
         add = Action("Add a plan", {"plan1.*": None, "plan1": "cut"})
@@ -30,7 +31,7 @@ def waiting_costs(setup: Setup) -> Iterator[Block]:
     yield from setup.assumptions()
     names = ["cases", *setup.drawn, *([_OVERFLOW] if situation.known_units else [])]
     wanted = (setup.visit.options(View).show or "").removeprefix(_PREFIX)
-    show = wanted if wanted in names else setup.toll
+    show = wanted if wanted in names else setup.averted_quantity
     if show == _OVERFLOW:
         figure = waiting_risk_figure(waiting, situation.options.risk, PLAN_COLOURS[slot])
     else:
@@ -49,9 +50,9 @@ def _title(setup: Setup, name: str) -> str:
 
 
 def _first_week(setup: Setup, waiting: Waiting) -> str:
-    middle, lower, upper = waiting.costs[setup.toll][:, 1]
+    middle, lower, upper = waiting.costs[setup.averted_quantity][:, 1]
     start = f"Putting “{waiting.plan.name}” off by a week"
-    end = f"{setup.noun(setup.toll)} in the next {period(setup.situation.options.days)}"
+    end = f"{setup.noun(setup.averted_quantity)} in the next {period(setup.situation.options.days)}"
     if middle < 0:
         return f"{start} gives {count_range(-middle, -upper, -lower)} fewer {end}."
     return f"{start} costs {count_range(middle, lower, upper)} {end}."
@@ -65,10 +66,10 @@ def _table(setup: Setup, waiting: Waiting) -> Table:
     }
     if setup.situation.known_units:
         columns[_TITLES[_OVERFLOW]] = [chance(each) for each in waiting.overflow_chances]
-    for name in (*setup.situation.known_units, setup.toll):
+    for name in (*setup.situation.known_units, setup.averted_quantity):
         ranges = waiting.totals[name][[MEDIAN, 0, -1]].T
         columns[_title(setup, name)] = [stacked(count_range(*each)) for each in ranges]
-    costs = waiting.costs[setup.toll].T[1:]
+    costs = waiting.costs[setup.averted_quantity].T[1:]
     columns["Cost of waiting"] = ["–", *(stacked(count_range(*each)) for each in costs)]
     return Table(
         "waiting",
