@@ -8,6 +8,7 @@ import rtscope
 from engine import InputError, load_sample, named_interval
 from engine.intervals.builtin import BUILTINS, names_interval
 from engine.intervals.diseases import DISEASES, named_disease, of_interval
+from tests.public_files import SHARED
 from tests.support import ROOT
 
 FIGURES = (
@@ -96,7 +97,7 @@ def published(entry):
 
 @pytest.mark.realdata
 def test_the_figures_agree_with_epiparameter():
-    entries = json.loads((ROOT.parent / "shared" / "data" / "epiparameter.json").read_text())
+    entries = json.loads((SHARED / "data" / "epiparameter.json").read_text())
     kinds = {
         "interval": ("serial interval", "generation time"),
         "incubation": ("incubation period",),

@@ -9,10 +9,10 @@ import rtscope
 from engine import InputError
 from engine.forecasting.hub.config import read_hub
 from engine.forecasting.hub.locations import location_code
-from tests.support import ROOT
+from tests.public_files import SHARED
 
 SATURDAYS = [f"{day:%Y-%m-%d}" for day in pd.date_range("2024-10-05", periods=30, freq="7D")]
-DATA = ROOT.parent / "shared" / "data"
+DATA = SHARED / "data"
 FLUSIGHT = DATA / "flusight-tasks.json"
 COVID, METROCAST, RESPICAST = (
     DATA / f"hubs/{name}-tasks.json" for name in ("covid", "metrocast", "respicast")
