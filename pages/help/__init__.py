@@ -17,7 +17,7 @@ PARTS = {
     "variants": "reference/variants",
     "forecast": "reference/forecasts",
     "scenarios": "guide/policy",
-    "data": "reference/files",
+    "data": "reference/data-page",
     "nowcast": "reference/nowcast",
     "filtering": "reference/filters",
     "serial-interval": "reference/serial-intervals",

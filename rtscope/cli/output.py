@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -45,3 +46,11 @@ class Output(Results):
 
     def as_argument(self, mark: str) -> str:
         return shlex.join(["--mark", mark])
+
+    def as_arguments(self, settings: Mapping[str, str]) -> str:
+        words = []
+        for name, value in settings.items():
+            flag = flag_for(f"read.{name}")
+            # Only after "=" can a value begin with a dash.
+            words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+        return shlex.join(words)
