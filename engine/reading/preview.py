@@ -112,11 +112,12 @@ def _choices(
         return tuple(Choice(each, {setting: each}) for each in asked.choices if setting)
     # A doubt quotes no cell, so it cannot itself offer one value of a column that splits the rows.
     named = [
-        name
-        for choice in asked.choices[1:]
-        for name in choice.settings.get("region_column", "").split(AND)[:1]
-    ] + asked.choices[0].settings.get("ignore_columns", "").split(AND)[-1:]
-    splitting = [name for name in named if name in values]
+        *asked.choices[0].settings.get("ignore_columns", "").split(AND)[-1:],
+        *(each.settings.get("region_column", "").split(AND)[0] for each in asked.choices[1:]),
+        asked.choices[0].settings.get("region_column"),
+    ]
+    splitting = [name for name in values if name in named]
+    splitting.sort(key=named.index)
     return asked.choices + tuple(
         Choice(f"Only {value}", {"where": keeping_only(options.where, name, [value])})
         for name in splitting[:1]

@@ -14,6 +14,7 @@ from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.core.signals import CASES, SIGNALS
 from engine.reading.common.findings import counted
+from engine.reading.common.options import PERIODS
 from engine.reading.counts import Reading
 from engine.reading.preview import Preview
 from engine.reading.series.quality import Quality, assess
@@ -28,7 +29,7 @@ from pages.data.roles import ColumnMenus
 from pages.machinery.page import Page
 from pages.machinery.visit import PageVisit
 
-_PERIOD_WORDS = {"day": "Daily", "week": "Weekly", "month": "Monthly", "irregular": "Irregular"}
+_PERIOD_WORDS = PERIODS | {"irregular": "Irregular"}
 
 
 def controls(visit: PageVisit, form: Form) -> list[Component | None]:
@@ -65,7 +66,9 @@ def results(visit: PageVisit) -> Iterator[Block]:
         table=lambda: counts_table(incidence),
     )
     yield next_steps(visit, preview)
-    yield Tiles("summary", _summary(incidence, quality))
+    left_out = sum(visit.examined.account.left_out.values())
+    lost = [("Rows left out", f"{left_out:,}")] if left_out else []
+    yield Tiles("summary", _summary(incidence, quality) + lost)
     yield Export("all", lambda: pd.concat(map(counts_table, study.dataset.regions.values())))
     if menus:
         yield _account(menus, regions)

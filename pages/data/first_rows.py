@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from components.blocks import Action, Widget
 from components.controls import data
 from engine.reading.common.options import SHAPES
-from pages.data.roles import COUNT, ROLES, ColumnMenus, Menu, as_change
+from pages.data.roles import COUNT, ROLES, UNUSED, ColumnMenus, Menu, as_change
 
 #: Any other column is chosen under "More settings".
 _MOST_COLUMNS = 40
@@ -22,7 +22,7 @@ def first_rows(menus: ColumnMenus) -> Widget:
     """The table that `menus` are for."""
     cells, account = menus.preview.cells, menus.reading.account
     shown = _shown(menus)
-    classes = {name: "used" if menus.role(name) else "" for name in shown}
+    classes = {name: "" if menus.label(name) == UNUSED else "used" for name in shown}
     head = [
         html.Tr([html.Td(_role(menus, name), className=classes[name]) for name in shown]),
         html.Tr(

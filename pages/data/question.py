@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 
 from components.blocks import Action, Block, Message, Widget
 from components.controls import button, buttons
-from components.wording import place_name
 from engine.core.doubts import Choice
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
@@ -30,8 +29,9 @@ def question(visit: PageVisit, preview: Preview) -> Iterator[Block]:
         text = reading.doubts[0].message
     else:
         return
+    dates_differ = len({(each.first_day, each.last_day) for each in preview.candidates.values()}) > 1
     cards = [
-        _card(_action(each), preview.candidates[each.label])
+        _card(_action(each), preview.candidates[each.label], dates_differ)
         for each in preview.choices
         if each.label in preview.candidates
     ]
@@ -44,7 +44,8 @@ def question(visit: PageVisit, preview: Preview) -> Iterator[Block]:
     else:
         others = [_action(each) for each in preview.choices if each.label not in preview.candidates]
         answers = [html.Div(cards, className="candidates"), buttons(*others[:_MOST_BUTTONS])]
-        yield Widget("question", text, html.Div(answers))
+        invitation = "" if isinstance(error, InputError) else " Click the right reading."
+        yield Widget("question", text + invitation, html.Div(answers))
 
 
 def _action(choice: Choice) -> Action:
@@ -53,7 +54,7 @@ def _action(choice: Choice) -> Action:
     return Action(next(plainer, {}).get(choice.label, choice.label), as_change(choice.settings))
 
 
-def _card(action: Action, series: Incidence) -> Component:
+def _card(action: Action, series: Incidence, with_dates: bool) -> Component:
     daily = np.nan_to_num(series.per_day()).clip(0)
     heights = np.array([part.mean() for part in np.array_split(daily, min(_BARS, len(daily)))])
     bars = [html.I(style={"height": f"{100 * each:.0f}%"}) for each in heights / (heights.max() or 1)]
@@ -62,8 +63,10 @@ def _card(action: Action, series: Incidence) -> Component:
         if series.is_level
         else f"{np.nansum(series.cases):,.0f} in all"
     )
-    if series.region != "All":
-        size += f" for {place_name(series.region)}"
-    span = f"{day_name(series.first_day, series.dated)} to {day_name(series.last_day, series.dated)}"
-    picture = html.Span([html.Span(bars, className="candidate-bars", title=span), html.Small(size)])
+    lines = [size if series.region == "All" else f"Largest series: {size.lower()}"]
+    if with_dates:
+        lines.append(
+            f"{day_name(series.first_day, series.dated)} to {day_name(series.last_day, series.dated)}"
+        )
+    picture = html.Span([html.Span(bars, className="candidate-bars"), *map(html.Small, lines)])
     return button(action, "candidate", picture)

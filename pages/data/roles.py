@@ -25,7 +25,7 @@ ROLES = _USUAL | _OTHER
 _PARTS = {DATE: "Part of the date", COUNT: "Part of the cases", REGION: "Part of the region"}
 #: What a column of counts is in the layouts that have many.
 COUNTS_IN = {"wide": "A region's cases", "across": "A date's cases", "delays": "A delay's cases"}
-_UNUSED = "Not used"
+UNUSED = "Not used"
 #: The reader's words for a column that it uses though no option names it, and the menu's.
 _USES = {
     "gives the population": "Population",
@@ -76,7 +76,7 @@ class ColumnMenus:
             return ROLES[role]
         if kept:
             return f"Only {' or '.join(kept)}"
-        return _USES.get(self.reading.account.reasons.get(column, ""), _UNUSED)
+        return _USES.get(self.reading.account.reasons.get(column, ""), UNUSED)
 
     def menu(self, column: str) -> Menu:
         """The entries for `column`. The one that holds now is pressed, and changes nothing."""
@@ -89,7 +89,7 @@ class ColumnMenus:
         ]
         if self.shape == "wide":
             first.append(Action(COUNTS_IN["wide"], as_change(self._leaving(column))))
-        first.append(Action(_UNUSED, self._ignoring(column)))
+        first.append(Action(UNUSED, self._ignoring(column)))
         others = [Action(label, self._giving(column, role)) for role, label in _OTHER.items()]
         menu = {"": first, **self._filters(column), "Other roles": [] if self.shape == "across" else others}
         now = self.label(column)

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from components.blocks import Chart, Widget
+from engine.reading.common.options import PERIODS
 from pages.data.roles import ColumnMenus
 from pages.machinery.callbacks import page_blocks
 from pages.machinery.registry import PAGES
@@ -89,6 +90,12 @@ def test_a_doubt_about_a_list_offers_each_value_with_its_total(opened):
     assert {"Only xzzz": 40, "Only yzzz": 80, "Add them up": 120}.items() <= {
         label: series.cases.sum() for label, series in candidates.items()
     }.items()
+
+
+@pytest.mark.parametrize("period", PERIODS)
+def test_the_headline_has_a_word_for_each_period(opened, period):
+    visit = opened("step,cases\n1,4\n2,9\n3,7\n4,2", **{"read.period": period})
+    assert " counts, " in next(PAGES["data"].results(visit)).headline
 
 
 def test_the_table_stays_whatever_is_wrong(opened):
