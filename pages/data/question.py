@@ -1,6 +1,7 @@
 """The reader's question or doubt, with the curve and the total that each answer would give."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from dash import html
@@ -14,10 +15,11 @@ from engine.core.incidence import Incidence
 from engine.reading.common.options import ReadOptions
 from engine.reading.preview import Preview
 from engine.results.verdict import day_name
-from pages.data.roles import as_change
+from pages.data.roles import ROLES, as_change
 from pages.machinery.visit import PageVisit
 
 _BARS, _MOST_BUTTONS = 60, 12
+_IN_THE_TABLE = (*ROLES, "shape", "values", "measure")
 
 
 def question(visit: PageVisit, preview: Preview) -> Iterator[Block]:
@@ -35,10 +37,8 @@ def question(visit: PageVisit, preview: Preview) -> Iterator[Block]:
         for each in preview.choices
         if each.label in preview.candidates
     ]
-    if isinstance(error, InputError) and error.setting in visit.parameters:
-        yield Message.of(error, Action("Undo this setting", {str(error.setting): None}))
-    elif isinstance(error, InputError) and not cards:
-        yield Message.of(error)
+    if isinstance(error, InputError) and (error.setting in visit.parameters or not cards):
+        yield _refusal(visit, error)
     elif not cards:
         yield Message(text, "warning", [_action(each) for each in preview.choices[:_MOST_BUTTONS]])
     else:
@@ -46,6 +46,14 @@ def question(visit: PageVisit, preview: Preview) -> Iterator[Block]:
         answers = [html.Div(cards, className="candidates"), buttons(*others[:_MOST_BUTTONS])]
         invitation = "" if isinstance(error, InputError) else " Click the right reading."
         yield Widget("question", text + invitation, html.Div(answers))
+
+
+def _refusal(visit: PageVisit, error: InputError) -> Message:
+    """It points to a control under the table only if that was used, since the page then scrolls there."""
+    if error.setting is None or error.setting not in visit.parameters:
+        return replace(Message.of(error), setting=None)
+    message = Message.of(error, Action("Undo this setting", {error.setting: None}))
+    return replace(message, setting=None) if error.setting.removeprefix("read.") in _IN_THE_TABLE else message
 
 
 def _action(choice: Choice) -> Action:
