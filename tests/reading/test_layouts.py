@@ -285,7 +285,8 @@ DOUBTFUL = {
     ),
     "may identify cases": listing("pvm,tunnus", lambda i, day: (day, f"c{i - (i % 9 == 8)}")),
     "taken as one case": listing("pvm,tunnus,paino", lambda i, day: (day, f"c{i}", 50 + 7 * i % 40)),
-    "adds up the other regions": by_town("date,kunta,kpl", lambda *row: row, {"Suomi": ALL} | TOWNS),
+    "was taken as a region": by_town("date,tauti,kpl", lambda *row: row),
+    "adds up the other regions": by_town("date,region,kpl", lambda *row: row, {"Suomi": ALL} | TOWNS),
     "nearly the sum": by_town(
         "date,state,county,cases",
         lambda day, town, n: (day, "PQ"[town == "Z"], town, 9 * n + (town == "K")),

@@ -10,10 +10,14 @@ from engine.reading.cells.dates import is_date, season_year
 from engine.reading.cells.numbers import is_missing, is_number
 from engine.reading.files.grid import Texts
 
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
 
 def kind_of(text: str) -> str:
     if text.isdigit() and text.isascii() and len(text) != 8:
         return "number"
+    if _ISO_DATE.fullmatch(text):
+        return "date"
     if is_missing(text):
         return "empty"
     # A count such as 20200301 is far less likely than that date.
@@ -22,13 +26,17 @@ def kind_of(text: str) -> str:
     return "date" if is_date(text) else "text"
 
 
-def column_kinds(codes: NDArray[np.int32], texts: Texts) -> tuple[str, ...]:
-    """What most filled cells of each column are, judged on a sample of rows."""
-    sample = codes[np.unique(np.linspace(0, len(codes) - 1, 300 if codes.shape[1] < 100 else 12).astype(int))]
+def column_kinds(codes: NDArray[np.int32], texts: Texts, rows: int = 300) -> tuple[str, ...]:
+    """What most filled cells of each column are, judged on that many `rows`. `codes` index the `texts`."""
+    sample = codes[
+        np.unique(np.linspace(0, len(codes) - 1, rows if codes.shape[1] < 100 else 12).astype(int))
+    ]
     kind = {code: kind_of(texts[code]) for code in np.unique(sample).tolist()}
     # A column of hidden counts such as "<5" still holds counts.
     kind |= {code: "number" for code in kind if re.fullmatch(r"[<≤]=? ?(\d+|LO[DQ])", texts[code], re.I)}
-    seasons = {code for code in kind if kind[code] == "date" and season_year(texts[code])}
+    seasons = {
+        code for code in kind if kind[code] == "date" and len(texts[code]) != 10 and season_year(texts[code])
+    }
     kinds = []
     for column in sample.T.tolist():
         votes = Counter(kind[code] for code in column)

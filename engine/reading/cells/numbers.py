@@ -43,7 +43,8 @@ def is_number(text: str) -> bool:
 def parse_numbers(texts: Texts, decimal: str | None, findings: Findings, whole: bool = True) -> Numbers:
     """Read distinct `texts` under one decimal mark. `whole` says that they are expected to be counts."""
     values, unreadable = np.full(len(texts), np.nan), np.zeros(len(texts), bool)
-    digits = np.fromiter((t.isascii() and t.isdigit() and len(t) < 16 for t in texts), bool, len(texts))
+    digits = np.fromiter(map(str.isdecimal, texts), bool, len(texts))
+    digits &= np.fromiter(map(len, texts), int, len(texts)) < 16
     values[digits] = texts[digits].astype(float)
     rest = {int(index): _bare(texts[index]) for index in np.flatnonzero(~digits)}
     rest = {index: text for index, text in rest.items() if not is_missing(text)}

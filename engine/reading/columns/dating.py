@@ -119,7 +119,7 @@ def doubt_dates(table: Table, time: tuple[int, ...], unused: list[int], findings
                 {"No dates": {"date_column": taken}} | {each: {"date_column": each} for each in others[:3]},
             )
     elif table.kinds[time[0]] == "date" and "onset" not in table.meanings(time[0]):
-        own, is_step = _days(table, time[0]), _is_named(table, time[0]) or step_of(table, time[0]) >= 0
+        is_step = _is_named(table, time[0]) or step_of(table, time[0]) >= 0
         rivals = [
             table.names[column]
             for column in _date_columns(table, unused)
@@ -128,7 +128,7 @@ def doubt_dates(table: Table, time: tuple[int, ...], unused: list[int], findings
             and table.size(column) > 1
             and table.size(column, time[0]) > 1.05 * table.size(time[0])
             and not _holds_births(table, column)
-            and not (is_step and _lag(_days(table, column), own) >= 0)
+            and not (is_step and _lag(_days(table, column), _days(table, time[0])) >= 0)
         ]
         if rivals:
             findings.doubt(

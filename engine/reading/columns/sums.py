@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Bools
+from engine.core.arrays import Bools, Ints
 from engine.core.options import MAX_TEXT_LENGTH
 from engine.reading.cells.vocabulary import is_everyone, is_total
 from engine.reading.columns.locations import names_levels
@@ -53,9 +53,10 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
         found = np.zeros(len(frame), bool)
         for each in voters:
             agrees = np.bincount(each, adds_up) > share * np.bincount(each, telling)
-            different = pd.Series(cases[adds_up]).groupby(each[adds_up]).nunique()
-            agrees[different.index[different < _FEWEST_SUMS]] = False
-            found |= agrees[each]
+            sums = np.unique(each[adds_up] + 1j * cases[adds_up])  # each label's different ones
+            found |= (agrees & (np.bincount(sums.real.astype(int), minlength=len(agrees)) >= _FEWEST_SUMS))[
+                each
+            ]
         return found
 
     if not (close := mostly(near)).any():
@@ -69,10 +70,17 @@ def without_summing_parts(frame: pd.DataFrame, options: ReadOptions, findings: F
     names = frame.part.cat.categories
     sums = frame.part.isin(list(filter(is_total, names))).to_numpy() & (not all(map(is_total, names)))
     if len(names) > 2:
-        has_parts = frame.groupby("region", observed=True).group.transform("nunique").to_numpy() > 1
+        regions, parts = frame.region.cat.codes.to_numpy(), frame.part.cat.codes.to_numpy()
+        has_parts = (np.bincount(pd.unique(regions.astype(np.int64) * len(names) + parts) // len(names)) > 1)[
+            regions
+        ]
         # A grand total can stand under the last region's name.
         for within in (_times(frame), ["region", *_times(frame)]):
             rows = has_parts & ~sums if "region" in within else ~sums
+            if "region" not in within and not _one_is_half(
+                regions.astype(np.int64) * len(names) + parts, frame
+            ):
+                continue
             certain, close = sum_rows(frame[rows], pd.Categorical(frame.part)[rows], within)
             nearly = list(frame.part[rows][close & has_parts[rows]].unique())
             if nearly and not options.region_column:
@@ -109,9 +117,9 @@ def unnamed_total(
 
     In any other place such a region may be the nation, which its name or a column of levels makes plain.
     """
-    sizes = frame.groupby("region", observed=True).cases.sum()
-    if len(sizes) < 3 or not 0.4 < sizes.max() / max(sizes.sum(), 1) < 0.6:
+    if not _one_is_half(frame.region.cat.codes.to_numpy(), frame):
         return ()
+    sizes = frame.groupby("region", observed=True).cases.sum()
     name, regions = (
         str(sizes.idxmax()),
         frame.groupby(["region", *_times(frame)], observed=True).cases.sum().reset_index(),
@@ -141,6 +149,12 @@ def _set_apart(frame: pd.DataFrame, totals: tuple[str, ...], findings: Findings)
         )
         findings.leave_out(frame.row.nunique() - frame.row[~frame.region.isin(totals)].nunique(), _TOTAL)
     return totals
+
+
+def _one_is_half(series: Ints, frame: pd.DataFrame) -> bool:
+    """Whether one of the records' `series` has about half of all cases, as their total would."""
+    sizes = np.bincount(pd.factorize(series)[0], np.nan_to_num(frame.cases.to_numpy(float)))
+    return len(sizes) > 2 and bool(0.4 < sizes.max() / max(sizes.sum(), 1) < 0.6)
 
 
 def _times(frame: pd.DataFrame) -> list[str]:

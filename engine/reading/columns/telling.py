@@ -13,7 +13,7 @@ from engine.reading.columns.locations import PLACES, splitting_columns
 from engine.reading.columns.roles import Roles
 from engine.reading.columns.row_filter import filtered_columns
 from engine.reading.common.findings import Findings, counted, listed, quoted
-from engine.reading.common.options import AND, ReadOptions
+from engine.reading.common.options import AND, NO_COLUMN, ReadOptions
 from engine.reading.tables.table import Table
 
 _KINDS = {
@@ -109,6 +109,8 @@ def account_for_columns(table: Table, roles: Roles, options: ReadOptions, findin
         findings.reasons[table.names[column]] = "describes the cases" if is_trait else _KINDS[kind]
     if not options.date_column and roles.shape != "across":
         doubt_dates(table, roles.time, unused, findings)
+    if not options.region_column:
+        _doubt_series(table, findings)
     if roles.shape == "line-list":
         _doubt_list(table, roles, unused, options, findings)
     elif roles.shape == "wide" and not options.shape:
@@ -144,6 +146,23 @@ def _doubt_list(
             {"Add them up": {"region_column": findings.choices["region_column"]}}
             | {f"A series for each {name}": {"region_column": name + within} for name in splitting[:4]},
         )
+
+
+def _doubt_series(table: Table, findings: Findings) -> None:
+    """Regions can be added up, but a column that is not named for places may hold diseases or measures."""
+    taken = findings.choices.get("region_column")
+    for column in table.find_all(taken, "region_column")[:1]:
+        names = table.texts[table.codes[table.sample(20), column]]
+        is_place = table.meanings(column) & set(PLACES) or all(map(_REGION_NAME.search, names))
+        if not is_place and column != table.source and table.size(column) > 1:
+            findings.doubt(
+                f"Each value of {quoted(table.names[column])} was taken as a region. If they are diseases or "
+                "measures, choose one: their total means nothing.",
+                {
+                    "A series for each": {"region_column": str(taken)},
+                    "Add them up": {"region_column": NO_COLUMN},
+                },
+            )
 
 
 def _doubt_regions(table: Table, roles: Roles, findings: Findings) -> None:

@@ -63,8 +63,10 @@ class Grid:
     def _tidied(cls, codes: NDArray[np.int32], raw: list[str], cut_short: bool) -> "Grid":
         texts = np.array(raw, dtype=object)
         if not _are_tidy(raw):
-            merged, texts = pd.factorize(np.array([_tidy(text) for text in raw], dtype=object))
-            codes = merged.astype(np.int32)[codes]
+            tidy = [text if text.isdecimal() else _tidy(text) for text in raw]
+            if tidy != raw:
+                merged, texts = pd.factorize(np.array(tidy, dtype=object))
+                codes = merged.astype(np.int32)[codes]
         if not codes.any():
             raise InputError("The file is empty. Choose the one that holds your figures.")
         return cls(codes[:, codes.any(axis=0)], texts, np.arange(1, len(codes) + 1), cut_short)

@@ -25,12 +25,9 @@ def counts_with_hidden(
     table: Table, columns: list[int], options: ReadOptions, findings: Findings, whole: bool = True
 ) -> tuple[Floats, Floats]:
     """As `Table.numbers`, but a hidden count is its interval's middle. The second array has half widths."""
-    present = np.flatnonzero(np.bincount(table.codes[:, columns].ravel(), minlength=len(table.texts)))
-    odd = {
-        int(code): text
-        for code in present
-        if (text := table.texts[code]) and (text[0] in "<≤-*" or options.hidden_code)
-    }
+    present = pd.unique(table.codes[:, columns].ravel())
+    cells = zip(present.tolist(), table.texts[present], strict=True)
+    odd = {code: text for code, text in cells if options.hidden_code or not text.isdecimal()}
     codes = options.listed("hidden_code") if options.hidden_code else _guess_codes(table, columns, odd)
     hidden = {code: text for code, text in odd.items() if text in codes or (whole and _BOUND.fullmatch(text))}
     if not hidden:
@@ -46,11 +43,11 @@ def counts_with_hidden(
     for code, text in hidden.items():
         bound = _BOUND.fullmatch(text)
         high = int(bound[2]) - (bound[1] == "<") if bound else below - 1 if below and whole else np.nan
-        cells = table.codes[:, columns] == code
-        values[cells], spread[cells] = (min(low, high) + high) / 2, np.nan_to_num(max(high - low, 0) / 2)
+        own = table.codes[:, columns] == code
+        values[own], spread[own] = (min(low, high) + high) / 2, np.nan_to_num(max(high - low, 0) / 2)
         meaning = "unknown" if np.isnan(high) else f"a count from {min(low, high):.0f} to {high:.0f}"
         said = (
-            f"{text if len(text) < 7 else 'The code'} ({counted(cells.sum(), 'cell')}) was read as {meaning}."
+            f"{text if len(text) < 7 else 'The code'} ({counted(own.sum(), 'cell')}) was read as {meaning}."
         )
         if bound or options.hidden_code:
             findings.note(said)
@@ -66,8 +63,10 @@ def counts_with_hidden(
 
 def _guess_codes(table: Table, columns: list[int], odd: dict[int, str]) -> list[str]:
     """Stars, or one negative number where corrections would have many."""
-    codes = [text for text in odd.values() if set(text) == {"*"}]
-    negative = [(code, text) for code, text in odd.items() if re.fullmatch(r"-\d+(\.0+)?", text)]
+    codes = [text for text in odd.values() if text in ("*", "**", "***")]
+    negative = [
+        (code, text) for code, text in odd.items() if text[:1] == "-" and re.fullmatch(r"-\d+(\.0+)?", text)
+    ]
     if len(negative) == 1:
         (code, text), cells = negative[0], table.codes[:, columns]
         shown = rough_numbers(table.texts[np.unique(cells)])

@@ -167,17 +167,14 @@ def _with_last_weeks(
     ends: Dates, periods: Ints, counts: dict[str, Floats], findings: Findings
 ) -> tuple[Dates, Ints, dict[str, Floats]]:
     """Daily reports may end in one or two weekly ones, too few to show a rhythm. Their size shows it."""
-    known = np.flatnonzero(~np.isnan(counts["cases"]))
-    gaps = np.diff(ends[known]) // DAY
-    weeks = 2 if len(gaps) > 1 and gaps[-2] > 3 else 1
-    if (
-        len(gaps) < 7 + weeks
-        or gaps[-1] != 7
-        or periods[known[-1]] > 1
-        or np.median(gaps[-7 - weeks : -weeks]) > 1
-    ):
+    known = np.flatnonzero(~np.isnan(counts["cases"]))[-10:]
+    if len(known) < 9 or ends[known[-1]] - ends[known[-2]] != 7 * DAY or periods[known[-1]] > 1:
         return ends, periods, counts
-    daily = counts["cases"][known[-7 - weeks : -weeks]].mean()
+    gaps = np.diff(ends[known]) // DAY
+    weeks = 2 if gaps[-2] > 3 else 1
+    if np.median(gaps[:-weeks]) > 1:
+        return ends, periods, counts
+    daily = counts["cases"][known[:-weeks][-7:]].mean()
     # On a log scale, the square root lies halfway between one day's count and that of all the days.
     if counts["cases"][known[-weeks:]].sum() < daily * np.sqrt(gaps[-weeks:]).sum():
         if daily >= _TELLING_COUNT:

@@ -21,7 +21,7 @@ _FEW_SHARED = 0.2
 
 def to_dataset(records: Records, name: str, options: ReadOptions, findings: Findings) -> Dataset:
     main, *others = records.quantities
-    if options.period == "fortnight":
+    if is_fortnightly := options.period == "fortnight":
         options = replace(options, period="irregular")
     if records.line_list:
         options = replace(options, values="new", missing="unknown")
@@ -36,6 +36,8 @@ def to_dataset(records: Records, name: str, options: ReadOptions, findings: Find
     provinces |= {
         total: regions.pop(total) for total in records.totals if total in regions and len(regions) > 1
     }
+    if is_fortnightly:
+        findings.choices["period"] = "fortnight"
     if records.line_list:
         findings.choices["missing"] = "zero"
     like_main = replace(

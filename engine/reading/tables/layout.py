@@ -103,7 +103,7 @@ def row_of_dates(grid: Grid) -> int | None:
 
 def find_header(grid: Grid) -> tuple[int | None, int]:
     """The index of the row of names, if there is one, and that of the first row after it or the titles."""
-    kinds = column_kinds(grid.codes[min(len(grid.rows) // 2, _TOP_ROWS) :], grid.texts)
+    kinds = column_kinds(grid.codes[min(len(grid.rows) // 2, _TOP_ROWS) :], grid.texts, rows=100)
     dates = [column for column, kind in enumerate(kinds) if kind == "date"]
     telling = dates or [column for column, kind in enumerate(kinds) if kind == "number"]
     if not telling:
