@@ -11,16 +11,15 @@ from engine.reading.series.records import Quantity, Records
 #: What the evidence says of some series. `_PROBABLY_NEW` ones hardly fall, but are short or grow like an
 #: epidemic.
 _TOTALS, _NEW, _PROBABLY_NEW, _UNCLEAR = "totals", "new", "probably new", "unclear"
-#: A flat or straight line, or an epidemic that is a little too smooth for counts.
+#: A flat or straight line, or an epidemic that has fallen only while it was small.
 _DOUBTFUL_NEW = "doubtful new"
-#: Noise as a share of a Poisson count's. Above the one a series is new cases, and under the other unclear.
-_COUNT_NOISE, _TOTAL_NOISE = 0.5, 0.3
 #: A series with this many changes can overrule the others of its file.
-_TELLING_STEPS = 20
+_ENOUGH_STEPS = 20
+_DIP = 0.15
 
 
 def running_totals(records: Records, quantity: Quantity, given: str | None, findings: Findings) -> list[bool]:
-    """For each of the records' places. `given` is the option `values`.
+    """Whether `quantity` is one in each place of the `records`. `given` is the option `values`.
 
     Series that are named alike are judged together, and one that clearly differs from them by itself.
     """
@@ -57,11 +56,11 @@ def _main_is_young(records: Records) -> bool:
 
 
 def are_running_totals(
-    series: list[Floats], named: frozenset[str], findings: Findings, rise_settles: bool = False
+    series: list[Floats], named: frozenset[str], findings: Findings, cannot_be_young: bool = False
 ) -> bool:
-    """`named` is what their name means. `rise_settles` rules out a young epidemic."""
+    """For `series` whose name has the meanings `named`. `cannot_be_young` rules out a young epidemic."""
     verdict, steps = _verdict(series, named), len(_steps(series))
-    if rise_settles and "cumulative" not in named and verdict != _TOTALS and "new" not in named:
+    if cannot_be_young and "cumulative" not in named and verdict != _TOTALS and "new" not in named:
         values = np.concatenate(series)
         # New counts that never fall do not also stay level, above zero, on most days.
         level = np.mean(np.diff(values[values > 0]) == 0) if (values > 0).sum() >= 7 else 0
@@ -87,7 +86,7 @@ def are_running_totals(
 
 
 def _own_verdict(groups: list[Floats], named: frozenset[str], common: bool) -> bool:
-    if named & {"cumulative", "new"} or len(steps := _steps(groups)) < _TELLING_STEPS:
+    if named & {"cumulative", "new"} or len(steps := _steps(groups)) < _ENOUGH_STEPS:
         return common
     if common:
         return bool(np.mean(steps > 0) > 0.65 or -steps[steps < 0].sum() < 0.7 * steps[steps > 0].sum())
@@ -117,35 +116,35 @@ def _verdict(series: list[Floats], named: frozenset[str]) -> str:
     if "total" in named:
         return _TOTALS if steps.size >= 3 or has_stopped else _UNCLEAR
     if has_stopped and steps.size >= 2:
-        return _TOTALS if steps.size >= _TELLING_STEPS else _UNCLEAR
-    if steps.size < 5 or (noise := _noise_of_young_epidemic(largest)) > _COUNT_NOISE:
+        return _TOTALS if steps.size >= _ENOUGH_STEPS else _UNCLEAR
+    if steps.size < 5 or _is_young_epidemic(largest):
         return _PROBABLY_NEW
-    if noise > _TOTAL_NOISE or not np.diff(largest, 2).any():
+    # Small counts are ragged, and fall by more than a running total is ever corrected.
+    has_dipped = (np.diff(largest) < -_DIP * largest[:-1]).any() and _grows_steadily(largest)
+    if has_dipped or not np.diff(largest, 2).any():
         return _DOUBTFUL_NEW
     # The longer whole numbers rise, the less unevenness it takes.
-    is_long = len(_steps([largest])) >= 2 * _TELLING_STEPS and not (largest % 1).any()
+    is_long = len(_steps([largest])) >= 2 * _ENOUGH_STEPS and not (largest % 1).any()
     is_uneven = _roughness(largest) >= (0.05 if is_long else 0.15) and not _grows_steadily(largest)
-    return _TOTALS if is_uneven and steps.size >= _TELLING_STEPS and rising >= 0.97 else _UNCLEAR
+    return _TOTALS if is_uneven and steps.size >= _ENOUGH_STEPS and rising >= 0.97 else _UNCLEAR
 
 
-def _noise_of_young_epidemic(values: Floats) -> float:
+def _is_young_epidemic(values: Floats) -> bool:
     """New cases may rise every day too: steadily, and with a count's noise or, in made-up data, with none.
 
     A running total has only the noise of its steps, which is far less than that of a count of its size.
-    The noise is given as a share of a count's, and is 0 for what does not grow like an epidemic.
     """
     if not _grows_steadily(values) or _roughness(values) >= 0.4:
-        return 0
+        return False
     values = values[values > 0]
     steps = np.diff(values)
     if ((steps[1:] == 0) & (steps[:-1] > 1)).sum() > 1:
-        return 0  # a staircase
+        return False  # a staircase
     if len(values) <= 8:
-        return 1
+        return True
     # The second difference of Poisson counts has a variance of six times their mean.
     bends, level = np.abs(np.diff(np.log(values), 2)) * values[1:-1], values[1:-1]
-    # Half of a normal variable's sizes are under 0.67 standard deviations.
-    return 1 if np.median(bends) <= 1 else float(np.median(bends / np.sqrt(6 * level)) / 0.67)
+    return bool(np.median(bends) <= 1 or np.median(bends / np.sqrt(6 * level)) > 0.35)
 
 
 def _question(cause: str) -> InputError:
