@@ -8,9 +8,9 @@ from engine.core.doubts import Doubt
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset
 from engine.reading.account import Account, account_of
+from engine.reading.columns.assignments import account_for_columns, record_roles
 from engine.reading.columns.roles import assign_roles
 from engine.reading.columns.row_filter import conditions, filtered_columns
-from engine.reading.columns.telling import account_for_columns, tell_roles
 from engine.reading.common.findings import Findings, counted, quoted
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.files.containers import Member, unpack
@@ -58,17 +58,18 @@ class Reading:
 
 
 def read_counts(data: bytes, name: str = "counts", options: ReadOptions | None = None) -> Dataset:
-    """Read a text table, a workbook, JSON, Parquet or an archive of them. `options` override the guesses."""
+    """The counts in the bytes `data` of a file called `name`. `options` override the guesses."""
     return examine(data, name, options or ReadOptions()).dataset
 
 
 def examine(data: bytes, name: str, options: ReadOptions) -> Reading:
+    """As `read_counts` for the bytes `data` called `name`, but with what was decided, and never raising."""
     findings = Findings()
     try:
         if is_tallied(data):
             findings.columns += tallied_columns(data)
             table, roles, weights = read_tally(data, options, findings)
-            tell_roles(table, roles, options, findings)
+            record_roles(table, roles, options, findings)
             records = to_records(table, roles, options, findings, weights)
             outcome: Dataset | InputError = to_dataset(records, name, options, findings)
         elif (dated := dated_by_names(members := unpack(data, name), options, findings)) or len(members) == 1:
@@ -95,7 +96,7 @@ def dataset_of(table: Table, name: str, options: ReadOptions, findings: Findings
     findings.rows = len(table.rows)
     earlier = deepcopy(findings)
     roles = assign_roles(table, options, findings)
-    tell_roles(table, roles, options, findings)
+    record_roles(table, roles, options, findings)
     try:
         dataset = to_dataset(to_records(table, roles, options, findings), name, options, findings)
     except InputError as fault:

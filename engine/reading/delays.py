@@ -10,7 +10,10 @@ from engine.reading.intervals import IntervalFileOptions, examine_interval
 
 
 def read_delay(data: bytes, name: str, parameter: str) -> Floats:
-    """A line list with two dates is fitted. Anything else is read as a serial interval's file is."""
+    """The delay in the bytes `data` of the file `name`. Errors name the setting `parameter`.
+
+    A line list with two dates is fitted. Anything else is read as a serial interval's file is.
+    """
     counts = examine(data, name, ReadOptions(region_column=NO_COLUMN)).outcome
     if isinstance(counts, Dataset):
         triangles = [each.triangle for each in counts.regions.values() if each.triangle is not None]

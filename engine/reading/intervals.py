@@ -70,11 +70,12 @@ class IntervalFile:
 def read_interval(
     data: bytes, name: str = "interval", options: IntervalFileOptions | None = None
 ) -> SerialInterval:
-    """Read a table of weights by day, or fit transmission pairs."""
+    """Read weights by day, or fit transmission pairs, from the bytes `data` of a file called `name`."""
     return examine_interval(data, name, options or IntervalFileOptions()).interval
 
 
 def examine_interval(data: bytes, name: str, options: IntervalFileOptions) -> IntervalFile:
+    """As `read_interval` for the bytes `data` called `name`, with the pairs and every fit."""
     findings = Findings()
     try:
         content = _content(
@@ -174,7 +175,7 @@ def _are_days_and_weights(table: Table, columns: list[int], named: bool) -> bool
         return False
     days, second = table.numbers(columns, None, Findings(), whole=False).T
     second = np.nan_to_num(second[np.argsort(days)])
-    if named or (second % 1).any() or _is_humped(second):
+    if named or (second % 1).any() or _is_unimodal(second):
         return True
     raise InputError(
         "The two columns can be days with their weights, or the two onsets of each pair. Say which.",
@@ -246,21 +247,23 @@ def _one_column(
     return SerialInterval(_as_weights(values, findings), options.first_day)
 
 
-def _turns(values: Floats) -> float:
+def _total_variation(values: Floats) -> float:
     """How far the values climb and fall: 1 for a single hump."""
     return float(np.abs(np.diff(values, prepend=0, append=0)).sum() / max(2 * values.max(initial=0), 1e-9))
 
 
-def _is_humped(values: Floats) -> bool:
+def _is_unimodal(values: Floats) -> bool:
     low_ends = len(values) > 2 and max(values[0], values[-1]) <= values.max() / 2
-    return bool(low_ends and values.min() >= 0 and _turns(values) < 1.6)
+    return bool(low_ends and values.min() >= 0 and _total_variation(values) < 1.6)
 
 
 def _guess_holds(values: Floats) -> str:
     """Weights by day make one hump. Intervals come in any order, or sorted."""
-    if _is_humped(values):
+    if _is_unimodal(values):
         return "weights"
-    if len(values) >= 10 and (_turns(values) > 2.5 or values.min() < 0 or (np.diff(values) >= 0).all()):
+    if len(values) >= 10 and (
+        _total_variation(values) > 2.5 or values.min() < 0 or (np.diff(values) >= 0).all()
+    ):
         return "pairs"
     raise InputError(
         "The numbers can be a weight for each day, or one interval for each pair. Say which.",

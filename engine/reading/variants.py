@@ -45,7 +45,7 @@ _UNRELATED = re.compile(r"\b(test[se]?[sd]?|hosp\w*|icu|admissions?|vacc\w*)\b")
 def read_variants(
     data: bytes, options: ReadOptions | None = None, region: str | None = None
 ) -> VariantCounts:
-    """The variants of one `region` in a file's bytes. Of several files, the first that has any is read."""
+    """The variants of one `region` in a file's bytes `data`. Of several files, the first with any is read."""
     options = options or ReadOptions()
     if is_tallied(data):
         return _from_tallies(data, options, region, Findings())

@@ -66,6 +66,7 @@ class Stamp(NamedTuple):
 
 
 def without_time(text: str) -> str:
+    """`text` without a time of day at its end."""
     return _TIME_OF_DAY.sub("", text) if ":" in text else text
 
 
@@ -74,10 +75,12 @@ def is_date(text: str) -> bool:
 
 
 def is_mistyped_date(text: str) -> bool:
+    """Whether `text` has the digits of a date, but is none."""
     return len(text) < 14 and sum(map(str.isdigit, text)) > 3 and not is_date(text)
 
 
 def parse_stamp(text: str) -> Stamp | None:
+    """What the cell `text` can mean as a date, or None."""
     if not 5 <= len(text) <= 70:
         return None
     if len(text) == 10 and (iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text)):
@@ -137,7 +140,7 @@ def _numeric(numbers: list[str], text: str) -> Stamp | None:
 
 
 def season_year(text: str) -> int | None:
-    """The 2023 of “2023/24” or “2023-2024”."""
+    """The 2023 of a `text` such as “2023/24” or “2023-2024”."""
     found = re.fullmatch(r"\D{0,10}(\d\d)?(\d\d) ?[-–/_] ?(\d\d)?(\d\d)", text)
     if not found or (int(found[2]) + 1) % 100 != int(found[4]):
         return None
@@ -145,7 +148,7 @@ def season_year(text: str) -> int | None:
 
 
 def part_number(text: str) -> float:
-    """A year, season, month, week or day as a number, from texts such as “7”, “W07” or “July”, or NaN."""
+    """A year, season, month, week or day as a number, from a `text` such as “7”, “W07” or “July”, or NaN."""
     if number := re.fullmatch(r"\D{0,12}?(\d{1,4})(\.0+)?\D{0,3}|(\d\.\d+e\+?\d+)", text, re.I):
         return float(number[1] or number[3])
     return season_year(text) or _MONTH_OF.get(plain(text).rstrip("."), math.nan)
@@ -156,7 +159,7 @@ def full_year(year: int) -> int:
 
 
 def last_day(stamp: Stamp, order: str, weeks: str) -> date | None:
-    """The last day of what `stamp` names, or None if no such day exists."""
+    """The last day of what `stamp` names, if it exists. `order` and `weeks` are as in `ReadOptions`."""
     first, second, third = stamp.first, stamp.second, stamp.third
     try:
         if stamp.kind == "week":

@@ -14,6 +14,7 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def kind_of(text: str) -> str:
+    """Whether the cell `text` is a number, a date, text or empty."""
     if text.isdigit() and text.isascii() and len(text) != 8:
         return "number"
     if _ISO_DATE.fullmatch(text):

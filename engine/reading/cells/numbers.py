@@ -57,7 +57,7 @@ def parse_numbers(texts: Texts, decimal: str | None, findings: Findings, whole: 
 
 
 def rough_numbers(texts: Texts, decimal: str | None = None) -> Floats:
-    """Without questions or errors: NaN for whatever is no number."""
+    """`texts` as numbers under the `decimal` mark, without questions or errors: NaN for all else."""
 
     def value(text: str) -> float:
         if text.isascii() and text.isdigit():

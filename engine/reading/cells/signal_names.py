@@ -54,13 +54,13 @@ def qualifiers(name: str) -> frozenset[str]:
 
 
 def is_level(name: str) -> bool:
-    """A rate or a percentage. An average of counts is still on their scale."""
+    """Whether `name` is a rate's or a percentage's. An average of counts is still on their scale."""
     found = meanings(name)
     return "derived" in found and ("average" not in found or bool(per_people(name) or "share" in found))
 
 
 def per_people(name: str) -> float | None:
-    """The 100,000 of “per 100k”."""
+    """The 100,000 of a `name` such as “per 100k”."""
     text = words(name).replace(" 000", "000")
     for pattern, people in (
         (r"100 k|100000|100 mil|inzidenz", 1e5),
@@ -74,6 +74,6 @@ def per_people(name: str) -> float | None:
 
 
 def window_days(name: str) -> int | None:
-    """The 7 of “7-day incidence”, or of “in the last 7 days”."""
+    """The 7 of a `name` such as “7-day incidence” or “in the last 7 days”."""
     found = re.search(r"\b(\d{1,2}) (d|days?|tage?n?|jours?|j|dias|giorni)\b", words(name))
     return int(found[1]) if found and int(found[1]) > 1 else None

@@ -116,13 +116,14 @@ _TOTAL_LABEL = re.compile(
 
 
 def plain(text: str) -> str:
-    """Lower case without accents."""
+    """`text` in lower case without accents."""
     if text.isascii():
         return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
 
 
 def words(name: str) -> str:
+    """A column's `name` as plain words between single spaces."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z]{2})", " ", name[:200]).replace(
         "%", " percent "
     )
@@ -133,6 +134,7 @@ def words(name: str) -> str:
 
 @lru_cache(maxsize=16384)
 def meanings(name: str) -> frozenset[str]:
+    """The keys of `_MEANINGS` that a column's `name` has."""
     return cell_meanings(name)
 
 
@@ -152,7 +154,7 @@ def names_variants(name: str) -> bool:
 
 
 def disease_stem(text: str) -> str | None:
-    """The part of a disease's name that many languages share."""
+    """The part of a disease's name in `text` that many languages share."""
     found = re.search(_DISEASES, plain(text))
     return found[0] if found else None
 
@@ -166,5 +168,5 @@ def is_total(label: str) -> bool:
 
 
 def is_everyone(label: str) -> bool:
-    """A group such as “all ages”, which holds the other groups."""
+    """Whether `label` is a group such as “all ages”, which holds the other groups."""
     return is_total(label) or bool(re.fullmatch(r"(all|alle|tous|todos|todas|both|ambos)\b.*", words(label)))

@@ -49,7 +49,7 @@ class Evidence:
         return self.spread[column][~np.isnan(self.spread[column])]
 
     def fullness(self, column: int) -> float:
-        """Small counts without a zero among them have blanks for zeros, and lack nothing."""
+        """The share of `column` that is filled. Small counts without a zero have blanks for zeros."""
         known = self.known(column)
         if len(known) >= 3 and known.min() > 0 and np.median(known) <= 4 and self.is_whole(column):
             return 1.0
@@ -59,23 +59,23 @@ class Evidence:
         return not self.known(column).size or bool(np.mean(self.known(column) % 1 == 0) > 0.9)
 
     def variation(self, column: int) -> float:
-        """The standard deviation over the mean."""
+        """The standard deviation of `column` over its mean."""
         values = np.abs(self.known(column))
         return float(values.std() / values.mean()) if values.any() else 0.0
 
     def only_rises(self, column: int) -> bool:
-        """Or only falls, as a running total does in a file that has the newest rows first."""
+        """Whether `column` only rises, or only falls as a running total does with the newest rows first."""
         steps = np.diff(self.series[column][~np.isnan(self.series[column])])
         steps = steps[steps != 0]
         return len(steps) >= 10 and not 0.05 < np.mean(steps > 0) < 0.95
 
     def stands_still(self, column: int) -> bool:
-        """A past maximum keeps its value from row to row, which no count of its size does."""
+        """Whether `column` keeps its value from row to row, as a past maximum does and no count."""
         values = self.series[column][self.series[column] >= 5]
         return len(values) >= 10 and np.mean(np.diff(values) == 0) > 0.5 and not self.only_rises(column)
 
     def is_smooth(self, column: int) -> bool:
-        """Patients in beds change far less from day to day than counts of that size do."""
+        """Whether `column` changes far less from day to day than counts of its size, as beds do."""
         values = self.series[column][self.series[column] >= 10]
         if len(values) < 10:
             return False
@@ -85,12 +85,12 @@ class Evidence:
         return bool(under_poisson or np.median(bends / values[1:-1]) < 0.03)
 
     def is_noisy(self, column: int) -> bool:
-        """A count that is high by chance falls back. A number of patients stays where it got to."""
+        """Whether `column` falls back after a rise, as a count does. A number of patients stays."""
         steps = np.diff(self.series[column][~np.isnan(self.series[column])])
         return len(steps) >= 10 and bool(steps[1:] @ steps[:-1] < -0.15 * steps @ steps)
 
     def accumulates(self, total: int, new: int) -> bool:
-        """Whether the one column is the running total of the other."""
+        """Whether the column `total` is the running total of the column `new`."""
         steps, values = np.diff(self.series[total]), np.nan_to_num(self.series[new])
         return any(
             (given > 0).sum() >= 2 and np.mean(rises[given > 0] == given[given > 0]) >= 0.8
@@ -100,7 +100,8 @@ class Evidence:
     def agree(self, one: int, other: int) -> bool:
         return np.array_equal(self.spread[one], self.spread[other], equal_nan=True)
 
-    def dwarfs(self, column: int, other: int) -> bool:
+    def is_far_larger(self, column: int, other: int) -> bool:
+        """Whether `column` is always positive, and ten times the `other` on average."""
         large, small = self.known(column), self.known(other)
         return bool(large.size and small.any() and large.mean() > 10 * small.mean() and large.min() > 0)
 

@@ -68,12 +68,12 @@ def _hold_fractions(table: Table, column: int, roles: Roles) -> Bools:
 
 def _indicates(table: Table, column: int) -> bool:
     sample = set(table.texts[table.codes[table.sample(6), column]])
-    telling = sum(
+    informative = sum(
         bool(cell_meanings(text) & (_MEASURED | {"positivity"}) or per_people(text)) for text in sample
     )
     # Remarks speak of cases too, but most rows have none.
     is_filled = "" not in sample and table.filled(column) > 0.98
-    return 2 * telling >= len(sample) and is_filled and len(table.distinct(column)[0]) <= _MOST_INDICATORS
+    return 2 * informative >= len(sample) and is_filled and len(table.distinct(column)[0]) <= _MOST_INDICATORS
 
 
 def _says(text: str) -> int:

@@ -10,9 +10,9 @@ from engine.reading.tables.table import Table
 
 _SAMPLE_ROWS, _MOST_LABELS = 5000, 12
 #: If the rows were people, this many pairs would agree. That none do then has a chance of about exp(-6).
-_TELLING_PAIRS = 6
+_SIGNIFICANT_PAIRS = 6
 #: A table may repeat a few rows by mistake: this share of the pairs that chance would give.
-_SLIPS = 0.03
+_STRAY_REPEATS = 0.03
 
 
 @dataclass(frozen=True)
@@ -22,24 +22,24 @@ class Key:
     #: No two rows agree in date and labels.
     is_unique: bool
     #: Chance does not explain that so few agree, so the rows are groups and not people.
-    is_designed: bool
+    is_significant: bool
 
 
 def find_key(table: Table, time: tuple[int, ...], labels: list[int], numbers: list[int]) -> Key:
-    """Among the columns `labels`, or else with one or two of `numbers`, which may be codes or counts."""
+    """For the dates in `time`: among the columns `labels`, or else with one or two of `numbers`."""
     dates = table.combinations(list(time))
     if (step := len(dates) // _SAMPLE_ROWS) > 1:  # whole dates, since rows only compete within one
         kept = (dates % step == 0) & (dates < 400 * step)
         table, dates = table.where(kept), dates[kept]
     key = _smallest_key(table, time, dates, [c for c in labels if _recurs(table, c)][:_MOST_LABELS])
-    if key.is_designed:
+    if key.is_significant:
         return key
     codes = [column for column in numbers[:_MOST_LABELS] if _recurs(table, column)]
     tried = (
         _smallest_key(table, time, dates, [*key.columns, *more])
         for more in (*zip(codes), *combinations(codes[:5], 2))
     )
-    return next((each for each in tried if each.is_designed), key)
+    return next((each for each in tried if each.is_significant), key)
 
 
 def _smallest_key(table: Table, time: tuple[int, ...], dates: Ints, columns: list[int]) -> Key:
@@ -53,8 +53,8 @@ def _smallest_key(table: Table, time: tuple[int, ...], dates: Ints, columns: lis
     groups, rows = table.combinations(columns), len(dates)
     by_chance = _pairs(dates) * _pairs(groups) / max(rows * (rows - 1) / 2, 1)
     fills_grid = not repeats and rows >= 0.9 * (dates.max() + 1) * (groups.max() + 1)
-    is_telling = by_chance >= _TELLING_PAIRS and repeats <= _SLIPS * by_chance
-    return Key(tuple(columns), not repeats, bool(fills_grid or is_telling))
+    beats_chance = by_chance >= _SIGNIFICANT_PAIRS and repeats <= _STRAY_REPEATS * by_chance
+    return Key(tuple(columns), not repeats, bool(fills_grid or beats_chance))
 
 
 def _pairs(groups: Ints) -> float:

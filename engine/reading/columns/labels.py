@@ -19,6 +19,7 @@ WHOLE = "All"
 
 
 def one_label(text: str, size: int) -> pd.Categorical:
+    """The label `text` for `size` rows."""
     return pd.Categorical.from_codes(np.zeros(size, np.int8), pd.Index([text], dtype=object))
 
 
@@ -55,7 +56,7 @@ def row_labels(table: Table, roles: Roles, findings: Findings) -> pd.DataFrame:
     return pd.DataFrame({"region": region, "part": part, "group": part.codes.astype(int), "row": table.rows})
 
 
-def tell_repeats_apart(
+def split_repeated_dates(
     frame: pd.DataFrame, table: Table, roles: Roles, options: ReadOptions, findings: Findings
 ) -> pd.DataFrame:
     """Use the columns that say why a region has a date twice: parts of a whole are added, others kept apart.

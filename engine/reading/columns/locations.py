@@ -75,7 +75,7 @@ def names_levels(table: Table, column: int) -> bool:
 
 
 def shared_places(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
-    """As `place_columns`, for rows that may be people. A place that hardly two share is an address."""
+    """As `place_columns` among the `free` ones, where rows may be people. A rare place is an address."""
     for column in table.find_all(options.region_column, "region_column"):
         if not may_name_regions(table, column, 1.5 if table.meanings(column) & set(PLACES) else 3):
             raise _too_personal(table, column)
@@ -89,7 +89,7 @@ def shared_places(table: Table, free: list[int], options: ReadOptions) -> tuple[
 
 
 def list_series(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
-    """As `shared_places`, for a list of cases. Several diseases are kept apart, each with its places."""
+    """As `shared_places` among the `free` columns of a list. Diseases are kept apart, with their places."""
     region, part = shared_places(table, free, options)
     if options.region_column:
         return region, part
@@ -124,7 +124,7 @@ def splitting_columns(table: Table, columns: list[int]) -> list[int]:
 
 
 def splits_people(table: Table, column: int) -> bool:
-    """Age bands, or two answers such as the sexes, which have the same form in any language."""
+    """Whether `column` holds age bands or two answers such as the sexes, which look alike in any language."""
     values = {
         plain(text) for text in table.texts[table.codes[table.sample(100), column]] if not is_missing(text)
     }
@@ -142,7 +142,7 @@ def _lists_diseases(table: Table, column: int) -> bool:
 
 
 def is_official(table: Table, column: int) -> bool:
-    """Named as an administrative unit. A “location” or a “place” may be a home."""
+    """Whether `column` is named as an administrative unit. A “location” or a “place” may be a home."""
     is_unit = table.meanings(column) & {"country", "province", "district"}
     return bool(is_unit) or " regi" in f" {words(table.names[column])}"
 

@@ -72,7 +72,7 @@ def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings
     }
     doubts = {}
     for signal in (each for each in (*STAND_INS, FLOW) if each not in given and rivals.get(each)):
-        best = _contenders(evidence, rivals[signal], signal)
+        best = _best_candidates(evidence, rivals[signal], signal)
         if len(best) > 1:
             doubts[signal] = best
         elif evidence.known(best[0]).size or len(evidence.columns) == 1:
@@ -214,21 +214,21 @@ def _main_column(
         raise InputError(
             "The file has a flow, but no concentrations. Add them, or choose their column.", "column"
         )
-    return CASES, _only(table, _contenders(evidence, columns, CASES))
+    return CASES, _only(table, _best_candidates(evidence, columns, CASES))
 
 
-def _only(table: Table, contenders: list[int]) -> int:
-    if len(contenders) > 1:
-        names = [table.names[column] for column in contenders]
+def _only(table: Table, best: list[int]) -> int:
+    if len(best) > 1:
+        names = [table.names[column] for column in best]
         raise InputError(
             f"Several columns could hold the cases: {listed(names)}. Choose the count column.",
             "column",
             names[:40],
         )
-    return contenders[0]
+    return best[0]
 
 
-def _contenders(evidence: Evidence, columns: list[int], signal: str) -> list[int]:
+def _best_candidates(evidence: Evidence, columns: list[int], signal: str) -> list[int]:
     """The best column, and those so close to it that the user has to choose."""
     if len(columns) == 1:
         return columns
@@ -314,7 +314,7 @@ def _values_say(
         # Denominators and numbers of sites stay much the same while an epidemic comes and goes.
         if evidence.variation(column) < 0.2 and any(evidence.variation(each) > 0.5 for each in others):
             yield "hardly changes"
-        if others and column not in sums and all(evidence.dwarfs(column, each) for each in others):
+        if others and column not in sums and all(evidence.is_far_larger(column, each) for each in others):
             yield "dwarfs the others"
     if any(column in parts for parts in sums.values()):
         yield "is part of a sum"

@@ -24,7 +24,7 @@ _HOUSE_NUMBER = re.compile(r"^\d{1,4}[a-z]?,? +[^\W\d]{2,} +[^\W\d]")
 
 
 def key_of(table: Table, time: tuple[int, ...], measures: list[int]) -> Key:
-    """What tells the rows of one date apart. `measures` are the columns that could hold counts."""
+    """What tells apart the rows of one date in `time`. `measures` are the columns that could hold counts."""
     others = [column for column in range(len(table.names)) if column not in (*time, *measures)]
     codes = [c for c in measures if not _names_counts(table, c) and not signal_named(table.names[c])]
     return find_key(table, time, others, codes if len(measures) > 1 else [])
@@ -51,7 +51,7 @@ def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findin
     if per_date.max() == 1:
         return len(traits) > 1 and any(c in unique and "stratum" in table.meanings(c) for c in traits)
     key = key_of(table, time, measures)
-    if key.is_designed:
+    if key.is_significant:
         return False
     if named:
         return bool(set(unique) & set(traits)) and (len(traits) > 1 or not key.is_unique)
@@ -78,7 +78,7 @@ def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findin
 
 
 def case_flags(table: Table, measures: list[int]) -> tuple[int, ...]:
-    """In a list of cases: the column, if there is one, whose 0 says that a row is not a case."""
+    """In a list of cases: the one of `measures`, if any, whose 0 says that a row is not a case."""
     return tuple(
         column
         for column in measures
@@ -90,7 +90,7 @@ def case_flags(table: Table, measures: list[int]) -> tuple[int, ...]:
 
 
 def is_flag(table: Table, column: int) -> bool:
-    """Nothing but 0 and 1."""
+    """Whether `column` holds nothing but 0 and 1."""
     if not set(table.texts[table.codes[table.sample(50), column]]) <= {"", "NA", "0", "1", "1.0", "0.0"}:
         return False
     values = table.rough(column)
@@ -98,14 +98,14 @@ def is_flag(table: Table, column: int) -> bool:
 
 
 def may_name_regions(table: Table, column: int, rows_each: float) -> bool:
-    """Region names are kept and shown, so they must be shared by `rows_each` rows on average."""
+    """Region names are kept and shown, so those in `column` must have `rows_each` rows on average."""
     return not is_personal(table, column) and len(table.distinct(column)[0]) <= max(
         len(table.rows) / rows_each, 1
     )
 
 
 def is_personal(table: Table, column: int) -> bool:
-    """People's names or addresses, by the header or by the look of the values."""
+    """Whether `column` holds people's names or addresses, by its header or the look of its values."""
     name, found = words(table.names[column]), table.meanings(column)
     if _PERSONAL_NAME.search(name) and not found & {"country", "province", "district", "region"}:
         return True

@@ -27,7 +27,7 @@ def step_of(table: Table, column: int) -> int:
 def report_column(
     table: Table, time: tuple[int, ...], free: list[int], line_list: bool, options: ReadOptions
 ) -> int | None:
-    """The one that `options` name, or the `free` column whose dates report those in `time`."""
+    """The one that `options` name, or the `free` one that reports `time`. A `line_list` has more steps."""
     if options.report_column:
         given = options.report_column
         return None if given == NO_COLUMN else table.find(given, "report_column")
@@ -57,7 +57,7 @@ def follows(table: Table, column: int, date: int) -> bool:
 
 
 def dated_by(table: Table, time: tuple[int, ...], counts: tuple[int, ...]) -> str | None:
-    """The value for `Incidence.dated_by`."""
+    """The value for `Incidence.dated_by`, from the names of the columns `time` and `counts`."""
     found = frozenset().union(*map(table.meanings, time))
     if len(counts) == 1:  # as in "cases by specimen date"
         found |= meanings(words(table.names[counts[0]]).partition(" by")[2])
@@ -67,7 +67,7 @@ def dated_by(table: Table, time: tuple[int, ...], counts: tuple[int, ...]) -> st
 
 
 def delay_of(name: str) -> tuple[int, int | None] | None:
-    """The delay that a column such as “d3” or “value_2w” holds, and the days in its unit if it names one."""
+    """The delay in a `name` such as “d3” or “value_2w”, and the days in its unit if it has one."""
     found = _DELAY.fullmatch(plain(name))
     if not found:
         return None
@@ -75,7 +75,7 @@ def delay_of(name: str) -> tuple[int, int | None] | None:
 
 
 def delay_columns(table: Table, free: list[int], chosen: bool) -> tuple[int, ...]:
-    """The columns of a reporting triangle. `chosen` says that the user has named that layout."""
+    """The `free` columns that form a reporting triangle. `chosen` says that the user named that layout."""
     delays = {c: found[0] for c in free if table.kinds[c] != "text" and (found := delay_of(table.names[c]))}
     columns = tuple(sorted(delays, key=lambda column: delays[column]))
     if chosen or not table.has_header:

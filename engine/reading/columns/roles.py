@@ -86,7 +86,7 @@ def assign_roles(table: Table, options: ReadOptions, findings: Findings) -> Role
     groups: tuple[int, ...] = ()
     if time and options.shape != "wide" and table.size(*time, *labels) < len(table.rows):
         key = key_of(table, time, [*measures, *given, *signals])
-        if key.is_designed and {*measures, *given, *signals} - set(key.columns):
+        if key.is_significant and {*measures, *given, *signals} - set(key.columns):
             groups = tuple(c for c in key.columns if c not in (*labels, *given, *signals, report))
     if report is None and not options.report_column:
         report = next((c for c in groups if c in unnamed and follows(table, c, time[0])), None)
@@ -228,9 +228,9 @@ def _is_measure(table: Table, column: int, is_dated: bool) -> bool:
 def _is_wide(table: Table, measures: list[int]) -> bool:
     named = [column for column in measures if not is_total(table.names[column])]
     # One region among many may be called "New York" or "Per"; counts and deaths come in small sets.
-    telling = NOT_CASES | {"cases", "imported", "cumulative"}
+    informative = NOT_CASES | {"cases", "imported", "cumulative"}
     labelled = sum(
-        bool(table.meanings(c) & telling)
+        bool(table.meanings(c) & informative)
         or (
             is_known(name := table.names[c])
             and bool(signal_named(name) or ("count" in meanings(name) and name[1:]))

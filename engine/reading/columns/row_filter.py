@@ -28,7 +28,7 @@ _NEW_EPISODE = 90 * DAY
 
 
 def conditions(where: str | None) -> list[tuple[str, str, str]]:
-    """Each as a column's name, a test and the values."""
+    """Those of the row filter `where`, each as a column's name, a test and the values."""
     found = [_CONDITION.fullmatch(each) for each in (where or "").split(";") if each.strip()]
     if not all(found):
         raise InputError("Write the row filter as “status=confirmed|probable; age>=65”.", "where")

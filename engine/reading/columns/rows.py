@@ -154,7 +154,7 @@ def _marks_by_week_numbers(table: Table, time: tuple[int, ...], dates: Dates) ->
 def data_rows(
     table: Table, roles: Roles, timeline: Timeline, passing: Bools, findings: Findings, weights: Floats | None
 ) -> Bools:
-    """The `passing` rows but for totals and footnotes. Rows that would lose cases are named.
+    """The `passing` rows that `timeline` dates: no totals or footnotes. Rows that lose cases are named.
 
     `weights` are as for `to_records`.
     """
@@ -239,6 +239,7 @@ def _undated_counts(table: Table, column: int) -> Bools:
 
 
 def refuse_mistyped_dates(table: Table, column: int, undated: Bools) -> None:
+    """Raise if one of the `undated` rows has what looks like a date in `column`."""
     texts, index = table.distinct(column)
     mistyped = np.array([is_mistyped_date(text) for text in texts])
     if (wrong := undated & mistyped[index]).any():

@@ -24,12 +24,12 @@ _TOTAL = "a total of other rows"
 
 
 def row_key(frame: pd.DataFrame) -> list[str]:
-    """The columns in which no two records should agree."""
+    """The columns in which no two records of `frame` should agree."""
     return ["region", "group", *_times(frame)]
 
 
 def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> tuple[Bools, Bools]:
-    """The records whose label is that of a total: its cases add up the others that agree in `within`.
+    """The records of `frame` that are totals: their cases add up the others that agree in `within`.
 
     One of the `labels` may be a total in all regions, or in its own. First come the records that are
     certain, because the sum is exact or the label agrees. Then come those that are a little more, as a
@@ -41,8 +41,8 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
         np.bincount(peers, cases)[peers] - cases,
         np.bincount(peers, cases > 0)[peers] - (cases > 0),
     )
-    telling = (others > 1) & (cases > 0)
-    near = telling & (np.abs(cases - rest) <= _TOLERANCE * cases)
+    informative = (others > 1) & (cases > 0)
+    near = informative & (np.abs(cases - rest) <= _TOLERANCE * cases)
     if near.sum() < _FEWEST_SUMS:
         return near & False, near & False
     is_named = labels.isin([n for n in labels.categories if is_everyone(n) or _MAY_BE_ALL.fullmatch(n)])
@@ -52,7 +52,7 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
     def mostly(adds_up: Bools, share: float = _MOSTLY) -> Bools:
         found = np.zeros(len(frame), bool)
         for each in voters:
-            agrees = np.bincount(each, adds_up) > share * np.bincount(each, telling)
+            agrees = np.bincount(each, adds_up) > share * np.bincount(each, informative)
             sums = np.unique(each[adds_up] + 1j * cases[adds_up])  # each label's different ones
             found |= (agrees & (np.bincount(sums.real.astype(int), minlength=len(agrees)) >= _FEWEST_SUMS))[
                 each
@@ -113,11 +113,11 @@ def named_totals(frame: pd.DataFrame, findings: Findings) -> tuple[str, ...]:
 def unnamed_total(
     frame: pd.DataFrame, table: Table, setting: str, options: ReadOptions, findings: Findings
 ) -> tuple[str, ...]:
-    """The last region, if it adds up the others. `setting` is the option that says what the regions are.
+    """The last region of `frame`, if it adds up the others. `setting` is the option that gives regions.
 
     In any other place such a region may be the nation, which its name or a column of levels makes plain.
     """
-    if not _one_is_half(frame.region.cat.codes.to_numpy(), frame):
+    if not _one_is_half(frame.region.cat.codes.to_numpy(np.int64), frame):
         return ()
     sizes = frame.groupby("region", observed=True).cases.sum()
     name, regions = (

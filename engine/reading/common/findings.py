@@ -25,18 +25,19 @@ class Findings:
     left_out: Counter[str] = field(default_factory=Counter)
 
     def doubt(self, message: str, choices: Mapping[str, Mapping[str, str]]) -> None:
-        """`choices` has each reading's label and settings, the one that was taken first."""
+        """Add a doubt with this `message`. `choices` maps each reading's label to its settings."""
         if all(each.message != message for each in self.doubts):
             self.doubts.append(Doubt(message, tuple(Choice(*each) for each in choices.items())))
 
     def leave_out(self, rows: int, reason: str, note: str = "") -> None:
-        """Account for that many `rows`, if there are any, and say so in `note`."""
+        """Account for that many `rows`, if there are any, under a short `reason`, and say so in `note`."""
         if rows:
             self.left_out[reason] += int(rows)
             if note:
                 self.note(note)
 
     def name(self, sentence: str) -> None:
+        """Note a `sentence` that only says which column is which."""
         self.naming.add(sentence)
         self.note(sentence)
 
@@ -52,16 +53,19 @@ def quoted(text: object) -> str:
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
+    """The first `most` of the `names`, quoted, and how many more there are."""
     every = list(names)
     shown = ", ".join(map(quoted, every[:most]))
     return f"{shown} and {len(every) - most} more" if len(every) > most else shown
 
 
 def rows_named(rows: Iterable[int], most: int = 8) -> str:
+    """The first `most` of the numbers of `rows`, as “rows 3, 8”."""
     every = list(rows)
     shown = ("row " if len(every) == 1 else "rows ") + ", ".join(map(str, every[:most]))
     return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown
 
 
 def counted(number: float, noun: str) -> str:
+    """A `number` with its `noun`, as “2 rows”."""
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"

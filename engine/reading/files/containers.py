@@ -35,7 +35,7 @@ class Member:
 
 
 def is_packed(data: bytes) -> bool:
-    """Whether the file's size says little of how much it holds."""
+    """Whether the size of a file's bytes `data` says little of how much it holds."""
     return data.startswith((ZIP, OLD_EXCEL, PARQUET, *R_DATA, *_STREAMS))
 
 
@@ -51,7 +51,7 @@ def refusing_damage(message: str) -> Iterator[None]:
 
 
 def unpack(data: bytes, name: str) -> list[Member]:
-    """The files that may hold tables. Anything but an archive is its own only member."""
+    """The files that may hold tables, in the bytes `data` called `name`. Any other file is its own member."""
     check_size(len(data))
     with refusing_damage(
         "The archive or workbook cannot be opened: it is damaged, cut off or protected by a password. "

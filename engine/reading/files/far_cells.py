@@ -23,7 +23,7 @@ _EMPTY_ODS_CELLS = rb'<table:(?:covered-)?table-cell(?![^<>]*value-type)[^<>]*co
 
 
 def without_far_cells(data: bytes, findings: Findings) -> bytes:
-    """For xlsx and ods."""
+    """The bytes `data` of an xlsx or ods workbook, without the cells that lie far from its tables."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         if size > MAX_UNPACKED_BYTES:
@@ -35,9 +35,9 @@ def without_far_cells(data: bytes, findings: Findings) -> bytes:
         for name in archive.namelist():
             if name == "content.xml" or (name.startswith("xl/worksheets/") and name.endswith(".xml")):
                 xml = archive.read(name)
-                closer = _closer_ods(xml) if name == "content.xml" else _closer_xlsx(xml, findings)
-                if closer is not xml:
-                    changed[name] = closer
+                compact = _compact_ods(xml) if name == "content.xml" else _compact_xlsx(xml, findings)
+                if compact is not xml:
+                    changed[name] = compact
         if not changed:
             return data
         copy = io.BytesIO()
@@ -47,7 +47,7 @@ def without_far_cells(data: bytes, findings: Findings) -> bytes:
         return copy.getvalue()
 
 
-def _closer_xlsx(xml: bytes, findings: Findings) -> bytes:
+def _compact_xlsx(xml: bytes, findings: Findings) -> bytes:
     height = max(map(int, re.findall(rb'row r="(\d{1,9})"', xml)), default=2**20)
     width = 16384 if re.search(rb' r="[A-Z]{3}', xml) else 702 if re.search(rb' r="[A-Z]{2}', xml) else 26
     # A cell takes some 25 bytes of XML, so most sheets are cleared without a look at each.
@@ -65,7 +65,7 @@ def _closer_xlsx(xml: bytes, findings: Findings) -> bytes:
 
 
 def far_among(rows: Ints, columns: Ints, findings: Findings) -> Bools:
-    """Which of a sheet's filled cells to leave out. Rows and columns count from 1."""
+    """Which of a sheet's filled cells to leave out. Their `rows` and `columns` count from 1."""
     if not len(rows) or rows.max() * columns.max() <= max(_SMALL, _SPARSE * len(rows)):
         check_shape(int(rows.max(initial=0)), int(columns.max(initial=0)))
         return np.zeros(len(rows), bool)
@@ -97,7 +97,7 @@ def _table_end(places: Ints, far: int) -> int:
     return int(ends[ends >= np.quantile(places, 0.5, method="lower")][0])
 
 
-def _closer_ods(xml: bytes) -> bytes:
+def _compact_ods(xml: bytes) -> bytes:
     """An ods sheet can repeat a row or a cell any number of times. Long empty runs are shortened."""
     if not re.search(rb'-repeated="\d{3}', xml):
         return xml

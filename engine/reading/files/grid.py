@@ -33,6 +33,7 @@ class Grid:
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[str]], unterminated: bool = False) -> "Grid":
+        """From `rows` of texts. `unterminated` says that the file ends without a line end."""
         code_of: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
         flat, lengths = array("i"), array("i")
         for row in rows:
@@ -49,7 +50,7 @@ class Grid:
 
     @classmethod
     def of_blocks(cls, blocks: Iterable[Texts]) -> "Grid":
-        """From rectangles of one width, which is several times quicker."""
+        """From `blocks` of texts of one width, which is several times quicker."""
         indexes, distinct, size = [], [np.array([""], object)], 1
         for block in blocks:
             index, texts = pd.factorize(block.ravel("F"))

@@ -16,7 +16,7 @@ from engine.reading.files.typed import cell_text
 
 
 def is_stata(data: bytes) -> bool:
-    """Before Stata 13, a file opens with its version, its byte order and a 1."""
+    """Before Stata 13, a file's bytes `data` open with its version, its byte order and a 1."""
     return bool(re.match(rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01", data))
 
 
@@ -27,7 +27,7 @@ def read_stata(data: bytes) -> Grid:
 
 
 def read_r(data: bytes) -> Grid:
-    """The data frame of an .rds file, or the largest in a list or an .RData file."""
+    """The data frame in the bytes `data` of an .rds file, or the largest in a list or an .RData file."""
     from rdata import conversion, parser
 
     def checked_sequence(state: Any) -> Any:

@@ -54,6 +54,7 @@ _BLOCK_CELLS = 1_000_000
 
 
 def read_text(data: bytes, options: ReadOptions, findings: Findings) -> Grid:
+    """The cells in a text file's bytes `data`."""
     for opening, kind in _OTHER_FORMATS.items():
         if re.match(opening, data, re.S):
             raise InputError(f"The file is {kind}, which is not read. {_SAVE_AS}")

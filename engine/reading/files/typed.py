@@ -21,6 +21,7 @@ _DEEPEST = 4
 
 
 def cell_text(cell: Any) -> str:
+    """A typed `cell` as the text that a CSV file would hold."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float):
@@ -38,7 +39,7 @@ def is_json(text: str) -> bool:
 
 
 def read_json(text: str) -> Grid:
-    """A list of records, wherever it lies in the document; one record on each line; or a list per column."""
+    """A list of records anywhere in `text`, one record on each line, or a list per column."""
     _check_records(text)
     try:
         try:

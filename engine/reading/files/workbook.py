@@ -35,7 +35,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, sheet: str | None, findings: Findings) -> dict[str, Grid]:
-    """The named `sheet`, or the largest visible one, or for `ALL_SHEETS` each visible one, largest first."""
+    """In the bytes `data`: the named `sheet`, the largest visible one, or all visible ones by size."""
     with refusing_damage(
         "The file is not a workbook that can be opened: it is damaged, cut off or protected by a "
         "password. Save the table again as xlsx or CSV."

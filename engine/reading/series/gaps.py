@@ -18,7 +18,7 @@ _NOTES = {
 def guess_missing(
     places: list[Place], values: Floats, running_total: Floats | None, step: str, findings: Findings
 ) -> str:
-    """`step` is the period that the dates follow, if those without a row are left aside."""
+    """From the records' `values` and `running_total` in `places`. `step` is the period of the dates."""
     missing = "unknown"
     stands_still = running_total is not None and _stands_still(places, values, running_total)
     if _leaves_out_zeros(places, values, step):
@@ -55,7 +55,7 @@ def _leaves_out_zeros(places: list[Place], values: Floats, step: str) -> bool:
 
 
 def calendar_of(places: list[Place], values: Floats, period: str) -> Dates:
-    """Every date from the file's first count to its last, as the file would write it."""
+    """Each `period` from the first known of the `values` in `places` to the last, as the file dates it."""
     days = np.unique(
         np.concatenate([place.dates[place.day[~np.isnan(values[place.rows])]] for place in places])
     )
@@ -67,5 +67,6 @@ def calendar_of(places: list[Place], values: Floats, period: str) -> Dates:
 
 
 def with_zeros(dates: Dates, counts: Floats, calendar: Dates) -> Floats:
+    """The `counts` of `dates` on each date of `calendar`, with zero for the rest."""
     known = ~np.isnan(counts) & (dates >= calendar[0]) & (dates <= calendar[-1])
     return sums_by(np.searchsorted(calendar, dates[known]), counts[known], len(calendar))

@@ -18,13 +18,16 @@ _BOUND = re.compile(r"(<|≤|<=) ?([1-9]\d{0,2})")
 _THRESHOLDS = (3, 20)
 _NEIGHBOURS, _RECENT_REPORTS = 2, 7
 #: An answer is in doubt if the hidden counts could move the recent total by this share.
-_MATTERS = 0.2
+_MOST_HIDDEN = 0.2
 
 
 def counts_with_hidden(
     table: Table, columns: list[int], options: ReadOptions, findings: Findings, whole: bool = True
 ) -> tuple[Floats, Floats]:
-    """As `Table.numbers`, but a hidden count is its interval's middle. The second array has half widths."""
+    """As `Table.numbers` for `columns` and `whole`, with each hidden count as its interval's middle.
+
+    The second array has the intervals' half widths.
+    """
     present = pd.unique(table.codes[:, columns].ravel())
     cells = zip(present.tolist(), table.texts[present], strict=True)
     odd = {code: text for code, text in cells if options.hidden_code or not text.isdecimal()}
@@ -104,7 +107,7 @@ def with_hidden_estimated(
     if key == "cases" and not options.hidden_below:
         recent = frame[frame.date >= np.unique(frame.date)[-_RECENT_REPORTS:][0]]
         sums = recent.groupby("region", observed=True)[[key, f"spread of {key}"]].sum()
-        if names := list(sums.index[sums.iloc[:, 1] > _MATTERS * sums[key]]):
+        if names := list(sums.index[sums.iloc[:, 1] > _MOST_HIDDEN * sums[key]]):
             findings.doubt(
                 f"So many recent counts{'' if len(sums) == 1 else ' of ' + listed(names, 3)} are hidden that "
                 "their trend is not known.",

@@ -25,7 +25,10 @@ class FaultyReports(InputError):
 def as_increments(
     frame: pd.DataFrame, kind: str | None, named_snapshots: bool, findings: Findings
 ) -> pd.DataFrame:
-    """The records in order, with `cases` as what each report added. `kind` is the option `reports`."""
+    """The records of `frame` in order, with `cases` as what each report added.
+
+    `kind` is the option `reports`, and `named_snapshots` is as in `Records`.
+    """
     frame = frame.sort_values(["region", "group", "date", "reported"], kind="stable")
     blank = frame.cases.isna()
     if blank.all():
@@ -57,8 +60,8 @@ def _guess_kind(values: Floats, revises: Bools, named_snapshots: bool) -> str:
     if (values < 0).mean() > 0.002:
         return "increments"
     before, after = values[np.flatnonzero(revises) - 1], values[revises]
-    telling = (before != after) | (before > 2)  # a run of ones or zeros fits both
-    falls, steps = int((after < 0.7 * before).sum()), int(telling.sum())
+    informative = (before != after) | (before > 2)  # a run of ones or zeros fits both
+    falls, steps = int((after < 0.7 * before).sum()), int(informative.sum())
     odds = _NAME_ODDS if named_snapshots else -_NAME_ODDS
     odds += falls * np.log(_FALLS_IN_SNAPSHOTS / _FALLS_IN_INCREMENTS)
     odds += (steps - falls) * np.log((1 - _FALLS_IN_SNAPSHOTS) / (1 - _FALLS_IN_INCREMENTS))
@@ -74,7 +77,7 @@ def _guess_kind(values: Floats, revises: Bools, named_snapshots: bool) -> str:
 
 
 def with_usual_delays(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """Cases without a report date still count. They get delays spread as the others' are."""
+    """Records of `frame` without a report date still count. They get delays spread as the others' are."""
     undated = frame.reported.isna().to_numpy()
     if undated.all():
         raise InputError("The report column holds no dates. Choose another, or “none”.", "report_column")
@@ -94,7 +97,7 @@ def with_usual_delays(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
 def without_impossible_delays(
     frame: pd.DataFrame, first_days: Dates, snapshots: bool, findings: Findings
 ) -> pd.DataFrame:
-    """`first_days` are those of each record's period. Snapshots may rightly revise dates of years ago."""
+    """`first_days` start the periods of the records in `frame`. `snapshots` may revise dates of years ago."""
     reported = frame.reported.to_numpy("datetime64[D]")
     delays = (reported - first_days) // DAY
     longest = max(_IMPOSSIBLE_DELAY, 3 * np.quantile(delays, 1 - _FEW, method="lower"))
@@ -126,7 +129,7 @@ def without_impossible_delays(
 
 
 def from_running_totals(entries: pd.DataFrame) -> pd.DataFrame:
-    """Increments of running totals as increments of new cases: a date gives up what the one before has."""
+    """The `entries` of running totals as those of new cases: a date gives up what the one before has."""
     entries = entries[entries.cases.notna()]
     cells = _cells(entries)
     openings = entries.iloc[np.unique(cells, return_index=True)[1]]

@@ -18,7 +18,7 @@ from engine.reading.tables.periods import guess_marks, guess_period, report_span
 def build_levels(
     records: Records, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> tuple[Regions, Regions]:
-    """As `build_regions`. A region's beds are the sum of its parts', and its level is their mean."""
+    """As `build_regions` for a `quantity` of `records`. Parts' beds are added, and levels averaged."""
     frame, places, timeline = records.frame, records.places, records.timeline
     if "reported" in frame:
         frame = frame.dropna(subset=quantity.key).sort_values("reported", kind="stable")

@@ -30,7 +30,7 @@ def tallied_columns(data: bytes) -> tuple[str, ...]:
 
 
 def read_tally(data: bytes, options: ReadOptions, findings: Findings) -> tuple[Table, Roles, Floats]:
-    """The tally that `options` choose, with the number of cases behind each of its rows."""
+    """The tally in `data` that `options` choose, with the number of cases behind each of its rows."""
     if options.shape not in (None, "line-list") or options.column:
         raise InputError(
             "This file was read as a list of cases, and only its tallies were kept. To read it another way, "

@@ -11,12 +11,12 @@ _FEWEST_DONORS, _LONGEST_DELAY = 5, 300
 
 
 def even_quantiles(count: int) -> np.ndarray:
-    """Multiples of the golden ratio fill the quantiles evenly in every stretch of a file."""
+    """`count` multiples of the golden ratio, which fill the quantiles evenly in every stretch of a file."""
     return (0.5 + 0.618034 * np.arange(count)) % 1
 
 
 def with_imputed_dates(dates: Dates, reported: Dates, period: str | None) -> Dates:
-    """Each missing date is its report's, less the delay of a row that was reported about then.
+    """Each missing one of `dates` is its day `reported`, less a like delay, on the steps of `period`.
 
     Looking back from a report, delays are short while an outbreak grows. Rows of the same days share that.
     """

@@ -21,10 +21,11 @@ class Place:
     starts: Ints
 
     def groups(self, values: Floats) -> list[Floats]:
+        """The records' `values`, group by group."""
         return np.split(values[self.rows], self.starts[1:]) if len(self.starts) > 1 else [values[self.rows]]
 
     def summed(self, values: Floats, blanks_add_nothing: bool = False) -> Floats:
-        """A group without a row adds nothing. A blank makes the sum unknown once its group has started."""
+        """The records' `values` by date. Unless `blanks_add_nothing`, a started group's blank is unknown."""
         own = values[self.rows]
         if len(self.starts) == 1:
             return own
@@ -35,16 +36,17 @@ class Place:
         return np.where(unknown, np.nan, np.bincount(self.day, np.nan_to_num(own)))
 
     def summed_totals(self, values: Floats, blanks_add_nothing: bool = False) -> Floats:
-        """Running totals: a group without a row still has its last value."""
+        """As `summed` for `values` and `blanks_add_nothing`, but an absent running total keeps its value."""
         if len(self.starts) == 1:
             return values[self.rows]
         latest = np.nan_to_num(self._carried(values[self.rows]))
         steps = np.diff(latest, prepend=0)
         steps[self.starts] = latest[self.starts]
-        added = np.bincount(self.day, steps) - self._handed_over(latest)
+        added = np.bincount(self.day, steps) - self._transferred(latest)
         return np.where(np.isnan(self.summed(values, blanks_add_nothing)), np.nan, np.cumsum(added))
 
     def averaged(self, values: Floats, weights: Floats | None) -> Floats:
+        """The records' `values` by date, as a mean under their `weights`."""
         own = values[self.rows]
         weight = np.ones(len(own)) if weights is None else weights[self.rows]
         weight = np.where(np.isnan(own), 0, weight if (weight > 0).all() else 1)
@@ -52,6 +54,7 @@ class Place:
             return np.bincount(self.day, weight * np.nan_to_num(own)) / np.bincount(self.day, weight)
 
     def population(self, people: Floats | None) -> float | None:
+        """The sum of the records' `people` on the last date."""
         if people is None:
             return None
         last = np.append(self.starts[1:], len(self.rows)) - 1
@@ -64,7 +67,7 @@ class Place:
         source[self.starts] = self.starts
         return own[np.maximum.accumulate(source)]
 
-    def _handed_over(self, latest: Floats) -> Floats:
+    def _transferred(self, latest: Floats) -> Floats:
         """By date, the cases that are not new because they belong to areas that were renamed or merged.
 
         Such areas report regularly and stop for good, and right then others open with at least their total.
@@ -74,19 +77,19 @@ class Place:
         first_day, last_day, size = self.day[self.starts], self.day[lasts], lasts - self.starts + 1
         stops = (size >= 3) & (size >= 0.8 * (last_day - first_day + 1)) & (last_day < len(self.dates) - 3)
         for day in np.unique(last_day[stops]):
-            heirs = (first_day > day) & (first_day <= day + 2)
-            closing, opening = latest[lasts[stops & (last_day == day)]].sum(), latest[self.starts[heirs]]
+            successors = (first_day > day) & (first_day <= day + 2)
+            closing, opening = latest[lasts[stops & (last_day == day)]].sum(), latest[self.starts[successors]]
             if 0 < closing <= opening.sum():
                 np.add.at(
                     moved,
-                    first_day[heirs],
+                    first_day[successors],
                     np.diff(np.round(closing * opening.cumsum() / opening.sum()), prepend=0),
                 )
         return moved
 
 
 def places_of(frame: pd.DataFrame) -> list[Place]:
-    """In order of name."""
+    """Those of the records in `frame`, in order of name."""
     if frame.empty:
         return []
     regions, names = frame.region.cat.codes.to_numpy(), frame.region.cat.categories
@@ -103,7 +106,7 @@ def places_of(frame: pd.DataFrame) -> list[Place]:
 
 
 def province_records(frame: pd.DataFrame, dates: int = 1) -> pd.DataFrame:
-    """The records of regions that have several parts, each part named "Hubei, China"."""
+    """The records in `frame` of parts of regions, named "Hubei, China", if not too many for `dates` dates."""
     if len(frame.part.cat.categories) == 1:
         return frame.iloc[:0]
     split = frame[frame.groupby("region", observed=True).part.transform("nunique") > 1]

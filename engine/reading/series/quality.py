@@ -23,6 +23,7 @@ class Quality:
 
 
 def assess(incidence: Incidence) -> Quality:
+    """The gaps, silent days, corrections and spikes in `incidence`."""
     if incidence.is_level or SIGNALS[incidence.signal].kind != "events":
         # Samples come when they are taken, and these faults are those of counts.
         none = incidence.ends[:0]

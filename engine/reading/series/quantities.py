@@ -58,7 +58,7 @@ def add_quantities(
     options: ReadOptions,
     findings: Findings,
 ) -> list[Quantity]:
-    """Give `frame` a column for each signal of a long table. The main one is first.
+    """Give `frame` a column for each signal of a long table with this `timeline`. The main one is first.
 
     `indicator` is what a column of the table calls the main values, if it calls them all the same.
     """
@@ -98,7 +98,7 @@ def add_quantities(
 def judged_by_values(
     quantity: Quantity, values: Floats, dated: bool, options: ReadOptions, findings: Findings
 ) -> Quantity:
-    """The main quantity, as a level if its `values` are fractions and its name does not speak of counts."""
+    """The main `quantity`, as a level if its `values` are `dated` fractions and not named as counts."""
     figures = values[:: len(values) // 5000 + 1]
     figures, name = figures[figures > 0], quoted(quantity.name) if quantity.name else "The table"
     is_open = not (options.measure or quantity.is_level or quantity.says & {"derived", "cumulative"})

@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 from engine.reading.cells.vocabulary import cell_meanings, is_yes, plain, words
 from engine.reading.columns.indicators import indicator_column, other_measures, what_rows_say
-from engine.reading.columns.labels import one_label, row_labels, tell_repeats_apart
+from engine.reading.columns.labels import one_label, row_labels, split_repeated_dates
 from engine.reading.columns.report_dates import dated_by, delay_of
 from engine.reading.columns.roles import Roles
 from engine.reading.columns.row_filter import case_rows, filtered_columns, matching_rows, passing_rows
@@ -168,7 +168,7 @@ def _counted(
             _add_side_columns(frame, table, roles, options, findings)
             quantities = add_quantities(frame, table, roles, timeline, title, options, findings)
             _add_imported(frame, table, roles, options, findings)
-            frame = tell_repeats_apart(frame, table, roles, options, findings)
+            frame = split_repeated_dates(frame, table, roles, options, findings)
     if indicator is not None:
         frame = frame.assign(says=what_rows_say(table, indicator)[frame.index])[
             ~rates[~fractions][frame.index]
@@ -250,7 +250,7 @@ def _by_delay(
     values = table.numbers(list(roles.counts), options.decimal, findings)
     labels = row_labels(table, roles, findings).assign(date=dates, cases=np.nansum(values, axis=1))
     _add_side_columns(labels, table, roles, options, findings)
-    labels = tell_repeats_apart(labels, table, roles, options, findings)
+    labels = split_repeated_dates(labels, table, roles, options, findings)
     values, dates = values[labels.index], dates[labels.index]
     period = timeline.period or options.period or timeline.step(np.unique(dates), least=3)
     delays = [delay_of(table.names[column]) or (0, None) for column in roles.counts]
@@ -281,6 +281,7 @@ def origin_column(table: Table) -> int | None:
 
 
 def imported_rows(table: Table, column: int) -> Bools:
+    """Those that `column` says were infected elsewhere."""
     texts, index = table.distinct(column)
     return np.array([_says_imported(text) for text in texts])[index]
 
@@ -328,7 +329,7 @@ def _across(
         date=np.tile(dates, len(labels)), **cells
     )
     if labels.duplicated(["region", "group"]).any():
-        return tell_repeats_apart(frame, table, roles, options, findings)
+        return split_repeated_dates(frame, table, roles, options, findings)
     return frame
 
 

@@ -26,7 +26,7 @@ from engine.reading.tables.periods import (
 
 Regions = dict[str, Incidence]
 #: Among smaller daily counts, a week without a row can be a week without a case.
-_TELLING_COUNT = 5
+_LARGE_COUNT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class _Rules:
 def build_regions(
     records: Records, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> tuple[Regions, Regions]:
-    """The regions, and the provinces that were summed into them."""
+    """For one `quantity` of the `records`: the regions, and the provinces that were summed into them."""
     values = records.column(quantity.key)
     if values is None or np.isnan(values).all():
         raise InputError("The count column is empty. Fill it in, or choose another.", "column")
@@ -177,7 +177,7 @@ def _with_last_weeks(
     daily = counts["cases"][known[:-weeks][-7:]].mean()
     # On a log scale, the square root lies halfway between one day's count and that of all the days.
     if counts["cases"][known[-weeks:]].sum() < daily * np.sqrt(gaps[-weeks:]).sum():
-        if daily >= _TELLING_COUNT:
+        if daily >= _LARGE_COUNT:
             findings.doubt(
                 "The last report comes a week after the one before. It was read as one day's count.",
                 {"One day's": {"period": "day"}, "Since the previous report": {"period": "irregular"}},
@@ -199,7 +199,7 @@ def _outside_weekly_stretches(dates: Dates, known: np.ndarray) -> np.ndarray:
 
 
 def tallied(frame: pd.DataFrame, period: str | None) -> pd.DataFrame:
-    """A list's cases by region and date, with zero on the dates of its span that have none."""
+    """A list's records in `frame` by region and `period`, with zero on the dates that have none."""
     days = frame.date.to_numpy("datetime64[D]")
     weekly = len(np.unique(days)) > 4 and not ((days - days[0]) // DAY % 7).any()
     span = full_calendar(days.min(), days.max(), period or ("week" if weekly else "day"))

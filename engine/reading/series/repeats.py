@@ -14,7 +14,7 @@ _FEW_COPIES = 0.01
 def without_repeats(
     frame: pd.DataFrame, rule: str | None, are_totals: bool, findings: Findings
 ) -> pd.DataFrame:
-    """`rule` is the option `repeats`. `are_totals` says that adding them up would make no sense."""
+    """The records of `frame` under `rule`, the option `repeats`. If they `are_totals`, none are added up."""
     key = row_key(frame)
     repeated = frame.duplicated(key)
     if not repeated.any():

@@ -13,7 +13,7 @@ _INCIDENCE = re.compile(r"\binciden")
 
 
 def share_notes(quantity: Quantity, highest: float, options: ReadOptions) -> tuple[str, ...]:
-    """The note that gives a series its ceiling, if it has one. `highest` is the column's largest value."""
+    """The note that gives `quantity` its ceiling, if it has one. `highest` is its largest value."""
     name, is_rate = words(quantity.title), quantity.is_main and options.measure == "rate"
     if not quantity.is_level or quantity.signal == "wastewater" or is_rate or highest > 100:
         return ()

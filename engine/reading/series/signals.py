@@ -20,6 +20,7 @@ _FEW_SHARED = 0.2
 
 
 def to_dataset(records: Records, name: str, options: ReadOptions, findings: Findings) -> Dataset:
+    """The `records` as a data set called `name`."""
     main, *others = records.quantities
     if is_fortnightly := options.period == "fortnight":
         options = replace(options, period="irregular")

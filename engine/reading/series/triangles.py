@@ -30,7 +30,7 @@ from engine.reading.tables.timeline import Timeline
 def build_triangles(
     records: Records, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> tuple[Regions, Regions]:
-    """As `build_regions`. A date without a row has had no report, so it is zero."""
+    """As `build_regions` for a `quantity` of `records`. A date without a row has had no report: zero."""
     frame, line_list = records.frame, records.line_list
     if not quantity.is_main:
         frame = frame.drop(columns=list(COUNTS), errors="ignore").rename(columns={quantity.key: "cases"})
@@ -144,7 +144,7 @@ def _population(frame: pd.DataFrame, rows: Ints) -> float | None:
 
 
 def triangle_of(dates: Dates, reported: Dates, cases: Floats, as_of: np.datetime64) -> Triangle:
-    """With one entry for each pair of dates, in order."""
+    """The `cases` of `dates` that were `reported` up to `as_of`, with one entry for each pair, in order."""
     known = ~np.isnan(cases)
     dates, reported = dates[known], reported[known]
     pairs = dates.astype(np.int64) * 2**32 + reported.astype(np.int64)

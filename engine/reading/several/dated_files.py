@@ -22,6 +22,7 @@ _DATE_IN_NAME = re.compile(
 
 
 def dates_in(name: str) -> list[str]:
+    """The texts in a file's `name` that can be dates."""
     return list(filter(is_date, _DATE_IN_NAME.findall(name.replace("_", "-"))))
 
 

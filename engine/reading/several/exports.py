@@ -33,7 +33,7 @@ class Export:
 
 
 def made_on(dataset: Dataset, table: Table) -> np.datetime64 | None:
-    """From a column with one date throughout, or the file's name. 03-04-2020 is the day nearer the data."""
+    """From a constant date in `table`, or the name of `dataset`. 03-04-2020 is the day nearer the data."""
     last = last_date(dataset)
     constant = [
         table.cell(0, column)
@@ -55,7 +55,7 @@ def made_on(dataset: Dataset, table: Table) -> np.datetime64 | None:
 
 
 def are_exports(exports: Sequence[Export]) -> bool:
-    """Each repeats dates of the one before, under a later date or with much the same counts."""
+    """Whether each of `exports` repeats the one before, under a later date or with much the same counts."""
     series = [each for export in exports for each in export.dataset.regions.values()]
     if any(each.triangle is not None or not each.dated for each in series):
         return False
@@ -99,6 +99,7 @@ def _on_shared_dates(earlier: Dataset, later: Dataset) -> tuple[Floats, Floats]:
 
 
 def from_exports(exports: Sequence[Export], findings: Findings) -> Dataset:
+    """The latest of the `exports`, with the report dates that their changes give."""
     ordered = _in_order(exports)
     latest = ordered[-1][1]
     how = (

@@ -35,7 +35,7 @@ class Part:
 
 
 def join(parts: list[Part], read: Callable[[Table, str], Part], name: str, findings: Findings) -> Dataset:
-    """`read` reads a table, as it did those of `parts`."""
+    """The `parts` as one data set called `name`. `read` reads a table, as it did theirs."""
     kinds: dict[str, list[Part]] = {}
     for part in parts:
         kinds.setdefault(_kind(part), []).append(part)

@@ -23,6 +23,7 @@ _SPOILT_COUNT = re.compile(
 
 
 def without_padding(grid: Grid, findings: Findings) -> Grid:
+    """`grid` without its empty rows and columns, and its comments."""
     filled = np.count_nonzero(grid.codes, axis=1) > 0
     comment = np.zeros(len(filled), bool)
     # A comment leaves the last column empty, unless there is only one.
@@ -55,8 +56,8 @@ def _may_be_count(text: str) -> bool:
     return is_missing(text) or bool(_SPOILT_COUNT.fullmatch(text) and not re.fullmatch("#[a-zA-Z]+", text))
 
 
-def upright(grid: Grid) -> Grid:
-    """Turn a bare row of numbers, perhaps under a row of day numbers, into a column."""
+def as_column(grid: Grid) -> Grid:
+    """Turn a `grid` that is a bare row of numbers, perhaps under a row of day numbers, into a column."""
     height, width = grid.codes.shape
     if height > 4 or width < (2 if height == 1 else 3):
         return grid
@@ -81,7 +82,7 @@ def _runs_evenly(cells: list[str], steps: tuple[int, ...] = (1,)) -> bool:
 
 
 def row_of_dates(grid: Grid) -> int | None:
-    """A header whose cells are mostly dates or day numbers, over cells that are not."""
+    """The header of `grid` whose cells are mostly dates or day numbers, over cells that are not."""
     for index in range(min(_TOP_ROWS, len(grid.rows) - 1)):
         cells = grid.row(index)[-60:]
         below = range(index + 1, min(index + 6, len(grid.rows)))
@@ -102,17 +103,18 @@ def row_of_dates(grid: Grid) -> int | None:
 
 
 def find_header(grid: Grid) -> tuple[int | None, int]:
-    """The index of the row of names, if there is one, and that of the first row after it or the titles."""
+    """The index of the row of names in `grid`, if any, and that of the first row after it or the titles."""
     kinds = column_kinds(grid.codes[min(len(grid.rows) // 2, _TOP_ROWS) :], grid.texts, rows=100)
     dates = [column for column, kind in enumerate(kinds) if kind == "date"]
-    telling = dates or [column for column, kind in enumerate(kinds) if kind == "number"]
-    if not telling:
+    informative = dates or [column for column, kind in enumerate(kinds) if kind == "number"]
+    if not informative:
         return 0, 1
     top = [grid.row(index) for index in range(min(_TOP_ROWS, len(grid.rows)))]
     filled = [sum(map(bool, row)) for row in top]
     width = sum(kind != "empty" for kind in kinds)
     is_data = [
-        any(kind_of(row[column]) == kinds[column] for column in telling) and bool(dates or size > width / 2)
+        any(kind_of(row[column]) == kinds[column] for column in informative)
+        and bool(dates or size > width / 2)
         for row, size in zip(top, filled, strict=True)
     ]
     if is_data[0] and is_known(top[0][0]) and meanings(top[0][0]) & {"day", "week", "month"} and not dates:
@@ -120,7 +122,7 @@ def find_header(grid: Grid) -> tuple[int | None, int]:
     first = is_data.index(True) if any(is_data) else len(top)
     # A line such as "Updated, 2020-03-01" can pass for data, but a header after it gives it away.
     for index in range(first + 1, min(first + 4, len(top) - 1)):
-        named = all(meanings(top[index][c]) and kind_of(top[index][c]) == "text" for c in telling)
+        named = all(meanings(top[index][c]) and kind_of(top[index][c]) == "text" for c in informative)
         if named and filled[index] >= width and top[index] not in top[:first] and is_data[index + 1]:
             return index, index + 1
     if len(kinds) == 1 and not dates:
@@ -133,7 +135,7 @@ def find_header(grid: Grid) -> tuple[int | None, int]:
 
     def rank(index: int) -> tuple[int, ...]:
         # Of two full rows, one may hold units; the one with known names is the header.
-        known = any(meanings(top[index][column]) for column in telling)
+        known = any(meanings(top[index][column]) for column in informative)
         return filled[index] >= width - 1, known, filled[index], index
 
     header = max(above, key=rank, default=first - 1)

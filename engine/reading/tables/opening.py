@@ -17,13 +17,13 @@ from engine.reading.files.statistical import is_stata, read_r, read_stata
 from engine.reading.files.text import read_text
 from engine.reading.files.typed import read_parquet
 from engine.reading.files.workbook import is_workbook, read_workbook
-from engine.reading.tables.layout import find_header, row_of_dates, upright, without_padding
+from engine.reading.tables.layout import as_column, find_header, row_of_dates, without_padding
 from engine.reading.tables.stacking import stacked
 from engine.reading.tables.table import Table
 
 
 def read_table(data: bytes, options: ReadOptions, findings: Findings) -> Table:
-    """For a single file, which may be packed."""
+    """The table in the bytes `data` of a single file, which may be packed."""
     members = unpack(data, "")
     if len(members) > 1:
         raise InputError(f"The archive holds {len(members)} files. Choose the one with the table.")
@@ -60,7 +60,7 @@ def _table_of(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
             f"Row {grid.rows[-1]}, the last, stops short of its columns: the file looks cut off. "
             "Fetch it again, or complete or delete that row."
         )
-    grid = upright(without_padding(grid, findings))
+    grid = as_column(without_padding(grid, findings))
     across = row_of_dates(grid) if options.shape in (None, "across") else None
     header: int | None
     if options.header_row is not None:

@@ -19,7 +19,7 @@ def regular_period(dates: Dates) -> str | None:
 
 
 def guess_period(series: list[Dates], named_weekly: bool = False) -> str:
-    """The period of a file, from each region's sorted dates."""
+    """The period of each region's sorted dates in `series`. `named_weekly` is as in `Timeline`."""
     gaps = np.concatenate([np.diff(dates) // DAY for dates in series])
     if named_weekly and not (gaps % 7).any():
         return "week"
@@ -36,14 +36,14 @@ def guess_period(series: list[Dates], named_weekly: bool = False) -> str:
 
 
 def guess_marks(period: str, dates: Dates) -> str:
-    """Weeks dated on Mondays and months dated on the first are named by their start; all else by its end."""
+    """Whether `dates` start or end their `period`. Mondays start weeks, and the first starts months."""
     if period == "week" and (weekday_of(dates) == 0).all():
         return "start"
     return "start" if period == "month" and (dates == dates.astype("datetime64[M]")).all() else "end"
 
 
 def on_one_weekday(dates: Dates, marks: str, findings: Findings) -> Dates:
-    """Among the distinct starts or ends of weeks, a rare one on another weekday still names its week."""
+    """Among the distinct `dates` that start or end weeks, as `marks` says, move a rare odd weekday."""
     known = ~np.isnat(dates)
     weekdays = weekday_of(dates[known])
     off = (weekdays - np.bincount(weekdays, minlength=7).argmax()) % 7
@@ -58,7 +58,7 @@ def on_one_weekday(dates: Dates, marks: str, findings: Findings) -> Dates:
 
 
 def full_calendar(first: np.datetime64, last: np.datetime64, period: str) -> Dates:
-    """Every day, every seventh day or every month's last day."""
+    """From `first` to `last` by `period`: every day, every seventh day or every month's last day."""
     if period == "month":
         months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 1)
         return (months + 1).astype("datetime64[D]") - DAY
@@ -66,7 +66,10 @@ def full_calendar(first: np.datetime64, last: np.datetime64, period: str) -> Dat
 
 
 def report_spans(dates: Dates, period: str, marks: str, guessed: bool) -> tuple[Dates, Ints]:
-    """Each report's last day and its length, from one region's sorted dates."""
+    """Each report's last day and its length, from one region's sorted `dates`.
+
+    `marks` says whether they start or end their `period`. If that was `guessed`, stretches may differ.
+    """
     gaps = np.diff(dates) // DAY
     if guessed and len(dates) > 2 and gaps.min() >= 28 and guess_period([dates]) == "month":
         period = "month"  # one region may report less often than the rest
@@ -98,7 +101,7 @@ def report_spans(dates: Dates, period: str, marks: str, guessed: bool) -> tuple[
 
 
 def weekly_stretches(gaps: Ints) -> np.ndarray:
-    """Reports in a daily series that lie in a run of three weekly steps, or in a series of two."""
+    """From the `gaps` in days: the reports in a run of three weekly steps, or in a series of two."""
     weekly = np.full(len(gaps) + 1, len(gaps) == 2 and (gaps == 7).all())
     if len(gaps) >= 3:
         run_starts = np.convolve(gaps == 7, np.ones(3), "valid") == 3

@@ -8,7 +8,7 @@ from engine.reading.tables.table import Table
 
 
 def stacked(named: list[tuple[str, Table]], label: str) -> Table:
-    """Columns are matched by name. A last one, `label`, has the name that each row's table is given."""
+    """The `named` tables, with columns matched by name. A last column, `label`, has each table's name."""
     sources, tables = zip(*named, strict=True)
     first = tables[0]
     names = list(dict.fromkeys(name for table in tables for name in table.names))

@@ -59,7 +59,7 @@ class Table:
         return meanings(self.names[column]) if self.has_header else frozenset()
 
     def find(self, name: str, setting: str) -> int:
-        """The column called `name`, whatever its case or spacing, or by its place, as “column 3”."""
+        """The column called `name`, in any case or spacing, or as “column 3”. An error names `setting`."""
         for same in (str, words):
             for column, each in enumerate(self.names):
                 if same(each) == same(name):
@@ -84,6 +84,7 @@ class Table:
         return tuple(dict.fromkeys(found))
 
     def has(self, names: str) -> bool:
+        """Whether it has every column that an option lists in `names`."""
         try:
             return bool(self.find_all(names, ""))
         except InputError:
@@ -97,7 +98,7 @@ class Table:
         return [column for column in range(len(self.names)) if column not in named]
 
     def joined(self, columns: Iterable[int | None]) -> str:
-        """The inverse of `find_all`."""
+        """The names of `columns` as an option takes them: the inverse of `find_all`."""
         return AND.join(self.names[column] for column in columns if column is not None) or NO_COLUMN
 
     def distinct(self, column: int) -> tuple[Texts, Ints]:
@@ -123,23 +124,23 @@ class Table:
         return key
 
     def sample(self, size: int) -> Ints:
-        """Rows from all over the table, in order, at steps that no regular layout keeps time with."""
+        """`size` rows from all over the table, in order, at steps that no regular layout keeps time with."""
         if len(self.rows) <= size:
             return np.arange(len(self.rows))
         return np.unique((np.arange(size) * 0.6180339887 % 1 * len(self.rows)).astype(np.int64))
 
     def filled(self, column: int) -> float:
-        """About what share of the rows has a value."""
+        """About what share of the rows has a value in `column`."""
         cells = self.texts[self.codes[self.sample(300), column]]
         return float(np.mean([bool(text) and not is_missing(text) for text in cells]))
 
     def rough(self, column: int, decimal: str | None = None) -> Floats:
-        """A column's values, with NaN for any text."""
+        """The values of `column` under the `decimal` mark, with NaN for any text."""
         texts, index = self.distinct(column)
         return rough_numbers(texts, decimal)[index]
 
     def rough_days(self, column: int, rows: Ints | slice = slice(None), order: str | None = None) -> Floats:
-        """The dates of `rows` as days since 1970, with NaN for any other text. `order` is as `date_order`."""
+        """The dates in `column` of `rows` as days since 1970, or NaN. `order` is as `date_order`."""
         index, codes = pd.factorize(self.codes[rows, column])
         stamps = [
             parse_stamp(t) or (serial_stamp(int(t[:15])) if t.isdecimal() else None)
@@ -161,7 +162,7 @@ class Table:
     def numbers(
         self, columns: list[int], decimal: str | None, findings: Findings, whole: bool = True
     ) -> Floats:
-        """(rows, columns) of values, NaN where one is missing. Any other text is an error."""
+        """The values of `columns`, NaN where missing. `decimal` and `whole` are as for `parse_numbers`."""
         flat, codes = pd.factorize(self.codes[:, columns].ravel())
         index = flat.reshape(len(self.rows), len(columns))
         parsed = parse_numbers(self.texts[codes], decimal, findings, whole)

@@ -116,7 +116,7 @@ def _guess_weeks(stamps: list[Stamp | None], header: frozenset[str], is_unused: 
 
 
 def lacks_years(texts: Texts, header: frozenset[str], options: ReadOptions) -> bool:
-    """Days such as “20-Feb”, “Feb 20” or “20/02”. The first two can also be months with their year."""
+    """Whether `texts` are days such as “20-Feb” or “20/02”. The meanings `header` can say months instead."""
     some = [text for text in texts[:60] if text]
     if 2 * sum(len(text) < 20 and bool(_DAY_AND_MONTH.fullmatch(text)) for text in some) <= len(some):
         return False
@@ -168,7 +168,7 @@ def _from_start(
 
 
 def is_counter(text: str) -> bool:
-    """A numbered day or week, such as "Week 3"."""
+    """Whether `text` is a numbered day or week, such as "Week 3"."""
     return bool(_COUNTER.match(text))
 
 
@@ -216,7 +216,7 @@ def _restart(steps: np.ndarray, period: str) -> int | None:
 
 
 def numbered_timeline(steps: np.ndarray, period: str | None, options: ReadOptions) -> Timeline:
-    """Dates for the days, weeks or months 0, 1, 2, … of a file that has none."""
+    """Dates for the `steps` 0, 1, 2, … of one `period` each, in a file that has none."""
     start = np.datetime64(options.start) if options.start else NOMINAL_START
     if steps.max() * {"week": 7, "fortnight": 14, "month": 30}.get(period or "", 1) > MAX_DAYS:
         raise InputError(f"The counts cover more than {MAX_YEARS} years. Keep the part that you need.")

@@ -31,7 +31,7 @@ _MOST_MEASURES = 20
 _REGION_NAME = re.compile(r"^[A-Z]{1,2}\d*$|^\d+$|(?i:north|south|east|west|region|county|district|city)")
 
 
-def tell_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
+def record_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
     """Put the `roles` into `findings`, as the options that would give them and as notes."""
 
     def name(*columns: int | None) -> str:
@@ -172,7 +172,7 @@ def _doubt_regions(table: Table, roles: Roles, findings: Findings) -> None:
     if len(columns) > _MOST_MEASURES or all(map(_REGION_NAME.search, names)):
         return
     evidence = Evidence(table, tuple(columns))
-    sizes = [np.mean(evidence.known(column)) for column in columns if evidence.known(column).any()] or [1]
+    sizes = [float(each.mean()) for each in map(evidence.known, columns) if each.any()] or [1.0]
     forms = Counter((evidence.is_whole(column), evidence.only_rises(column)) for column in columns)
     are_unlike = len(columns) <= _FEW_COLUMNS and max(sizes) > _UNLIKE * min(sizes)
     if len(columns) < 4 or are_unlike or max(forms.values()) < 0.8 * len(columns):
