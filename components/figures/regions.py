@@ -70,6 +70,10 @@ def ranked(values: Mapping[str, tuple[float, float, float]], method: str) -> Fig
     if bands.max() > _HIGHEST_R_SHOWN > np.median(bands[:, 0]):
         figure.layout["xaxis"] |= {"range": [0, _HIGHEST_R_SHOWN]}
         figure.x_title += f"; the table has values over {_HIGHEST_R_SHOWN}"
+    else:
+        # The line at 1 must not pass for the axis.
+        low, high = min(bands.min(), 1), max(bands.max(), 1)
+        figure.layout["xaxis"] |= {"range": [low - 0.08 * (high - low), high + 0.08 * (high - low)]}
     figure.moment(1)
     return figure
 

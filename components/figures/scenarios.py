@@ -82,7 +82,7 @@ def plans_figure(
         size, values = 5 if len(past.dates) > 12 else 8, np.maximum(past.values, floor)
         figure.points(past.dates[~past.incomplete], values[~past.incomplete], "Reported", GREY, size=size)
         late = past.dates[past.incomplete], values[past.incomplete]
-        figure.points(*late, "Still being reported", GREY, size=size + 1, symbol="circle-open")
+        figure.points(*late, "Not final", GREY, size=size + 1, symbol="circle-open")
         lowest = min(lowest, past.values.min())
     bottom = max(min(lowest, capacity or lowest, top / 10) / 1.5, top / _LOG_REACH, _ZERO_ON_LOG)
     if capacity >= top:

@@ -59,6 +59,6 @@ def _remedies(visit: PageVisit, warning: str, can_mark: bool) -> list[Action]:
     return settling_actions(visit, marks or ()) + [
         Action(label, change)
         for caution in (*cautions, TESTS_ROSE, TESTS_FELL)
-        if caution.text == warning
+        if warning.endswith(caution.text)
         for label, change in caution.remedies.items()
     ]
