@@ -56,7 +56,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     try:
         counts = _counts(visit)
     except InputError as error:
-        if error.choices or error.setting == "data":
+        if error.setting or error.choices:
             raise
         yield from lacking(visit, "shows no variants", _NEED, "variants")
         if "shows no variants" not in str(error):

@@ -28,7 +28,7 @@ _FIRST_FEW = 5
 #: A publisher's own total is this close to the sum of its regions, some of which it may have withheld.
 _TOTAL_TOLERANCE, _FEWEST_PARTS = 0.05, 3
 #: Counts of this size are the same in half of so many weeks only if they are the same cases.
-_LEAST_IN_A_WEEK, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 8
+_LEAST_IN_A_WEEK, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 26
 _MOST_COMPARED = 12
 _NAMES_OF_ALL = ("all", "global", "national", "total", "world", "worldwide")
 _NAMES_OF_THE_US = ("us", "usa", "states united")

@@ -106,7 +106,7 @@ def test_the_publishers_own_total_is_not_added_to_its_parts(visit):
     ("query", "regions"),
     [
         ("read.measure=level", PARTS),
-        ("", PARTS | {"twin of b": PARTS["b"]}),
+        ("", {"a": outbreak(1.0, 210, seed=1), "b": outbreak(1.0, 210), "twin of b": outbreak(1.0, 210)}),
         (
             "",
             {

@@ -145,6 +145,7 @@ def test_an_error_points_at_a_control_on_the_page(backend, route, query, setting
     assert setting in bindings
 
 
+@pytest.mark.parametrize("route", ["", "filtering"])
 def test_smoothing_warns_with_the_methods_that_it_reaches(backend, route):
     for method, warned in (("cori", True), ("bayes", False)):
         blocks = open_page(backend, route, f"filter.gaussian=2&method={method}")[1]
@@ -227,5 +228,5 @@ def test_smoothed_counts_give_a_region_the_same_verdict_on_both_pages(backend):
 
 def test_scenarios_do_not_call_an_undecided_r_probably_under_one(backend):
     query = "data=flu-2009&scenario.population=500"
-    answer = next(each for each in open_page(backend, "scenarios", query)[1] if isinstance(each, Answer))
-    assert "It may be under 1 already" in answer.detail
+    said = [each.text for each in open_page(backend, "scenarios", query)[1] if isinstance(each, Message)]
+    assert any("R may be under 1 already" in each for each in said)

@@ -158,7 +158,7 @@ def test_days_that_are_still_being_reported_are_drawn_as_such(backend):
         each for each in results(PageVisit.to(backend, given, waits=True)) if isinstance(each, Chart)
     )
     days = {each["name"]: each["x"] for each in chart.figure.traces}
-    assert max(days["Reported"]) < min(days["Still being reported"]) < min(days["No change"])
+    assert max(days["Reported"]) < min(days["Not final"]) < min(days["No change"])
 
 
 def test_a_false_zero_has_a_button_that_takes_it_as_real():
