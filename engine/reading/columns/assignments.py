@@ -3,8 +3,6 @@
 import re
 from collections import Counter
 
-import numpy as np
-
 from engine.core.signals import CASES, SIGNALS
 from engine.reading.cells.vocabulary import is_total
 from engine.reading.columns.dating import NOT_CASES, doubt_dates
