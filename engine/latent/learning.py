@@ -50,9 +50,10 @@ WEEKDAY_DRIFT = Prior(0.01**2, 3.0, 0.002**2, 0.25**2)
 # The sd in days of the moving window, and the degrees of freedom that the overall value counts for.
 _TREND_WINDOW, _TREND_SHRINKAGE, _TREND_RANGE = 2.5, 0.5, (0.8, 100.0)
 _DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 10.0, 5.0
-#: A level has no counting noise of its own, yet is noisier when low: its variance in logs goes as this power
-#: of one over it (Taylor's law).
-_TAYLOR_POWER = 0.5
+#: A level has no counting noise of its own, yet may be noisier when low: its variance in logs goes as a power
+#: of one over it (Taylor's law). The power is learnt. Its normal prior is a judgement, between a constant
+#: relative error, at 0, and a count's, at 1.
+_TAYLOR_POWER, _TAYLOR_POWER_SD = 0.25, 0.25
 # A sharp change of R is more often a step than the start of a slope, so less of it carries over.
 _STEP_POWER = 0.1
 _MOST_REVERSION = 0.5
@@ -90,10 +91,10 @@ class Learner:
         self.outbreak = 1.0
         self.local_trend, self.usual_log_r = np.ones(nodes - 2), np.zeros(nodes - 2)
         self.local_dispersion = np.ones(len(reports.counts))
-        self._noisiness = np.ones(len(reports.counts))
+        self._taylor_power, self._log_level = _TAYLOR_POWER, np.zeros(len(reports.counts))
         if isinstance(reports.likelihood, LogNormal):
-            level = reports.level[reports.ends]
-            self._noisiness = (level / np.median(level)) ** -_TAYLOR_POWER
+            logs = np.log(reports.level[reports.ends])
+            self._log_level = logs - logs.mean()
         self.trust: Floats = np.ones(len(reports.counts))
         self.counted_share, self.counted = np.zeros((2, nodes))
         # Where nobody is infectious, the pull of R to 1 would pass for evidence of a steady R.
@@ -127,7 +128,8 @@ class Learner:
     @property
     def _usual_dispersion(self) -> Floats:
         # A longer report averages out its days' errors.
-        return self.dispersion * self.local_dispersion * self._noisiness / self.model.reports.lengths
+        noisiness = np.exp(-self._taylor_power * self._log_level)
+        return self.dispersion * self.local_dispersion * noisiness / self.model.reports.lengths
 
     def move_to(self, clustering: float, trend: float, dispersion: float) -> None:
         """To that clustering, and by those factors, as the evidence on the grid has it."""
@@ -199,6 +201,14 @@ class Learner:
         by_day[:, reports.ends] = squares * self.local_dispersion, freedom
         local = self._near_reports.ratio(by_day[0], by_day[1], _DISPERSION_SHRINKAGE)[reports.ends]
         self.dispersion, self.local_dispersion = updated, np.clip(local, 0.02, 10 / updated)
+        self._learn_taylor_power(by_day[0, reports.ends], freedom)
+
+    def _learn_taylor_power(self, squares: Floats, freedom: Floats) -> None:
+        """A step of Fisher scoring. For counts, whose `_log_level` is 0, it changes nothing."""
+        level, precision = self._log_level, _TAYLOR_POWER_SD**-2
+        score = -level @ (squares - freedom) / 2 - precision * (self._taylor_power - _TAYLOR_POWER)
+        step = score / (level**2 @ freedom / 2 + precision)
+        self._taylor_power = float(np.clip(self._taylor_power + step, 0, 1))
 
 
 class _Window:

@@ -242,3 +242,15 @@ def test_a_level_that_is_given_once_a_week_is_quoted_by_that_week():
     ends = np.datetime64("2024-01-06") + 7 * np.arange(20)
     estimate = estimate_r(Incidence(ends, 1.5 * 1.1 ** np.arange(20), np.ones(20, int), is_level=True), COVID)
     assert (estimate.last_week, estimate.dates[estimate.latest]) == (ends[-1], ends[-1] - 3)
+
+
+def test_a_growing_levels_last_sample_is_as_noisy_as_its_first():
+    """It is highest at its end. If that were taken as more exact, its noise would pass for a turn."""
+    days = np.flatnonzero(np.isin(np.arange(105) % 7, (0, 4)))[6:]
+    level, ends, ratios = outbreak(1.3, 105, seed=None)[days], np.datetime64("2024-01-01") + days, []
+    for seed in range(8):
+        values = level * np.random.default_rng(seed).lognormal(0, 0.25, len(days))
+        samples = Incidence(ends, values, np.ones(len(days), int), is_level=True)
+        variance = posterior.fit(samples, COVID).noise.dispersion
+        ratios.append(variance[-4:].mean() / variance[:4].mean())
+    assert np.median(ratios) > 0.4
