@@ -5,11 +5,11 @@ import tempfile
 from pathlib import Path
 from urllib.parse import urlencode
 
+from pages.machinery.example import EXAMPLE_PARAMETERS
 from PIL import Image
 from playwright.sync_api import ViewportSize, sync_playwright
 
 from pages.help import DOCS
-from pages.machinery.example import EXAMPLE_PARAMETERS
 from tests.support import launch_chromium, serving, settle
 
 FOLDER = DOCS / "guide" / "pictures"

@@ -124,7 +124,7 @@ def _survey(study: Study, names: Sequence[str] | None) -> Overview:
     if given_total:
         total = Total(found.pop(given_total), region=given_total)
     elif summed and total_region(study.dataset):
-        total = _total(study, raw, found, today)
+        total = _total(study, raw, today)
     report_days = [each.triangle.as_of for each in raw.values() if each.triangle]
     return Overview(
         regions=_ranked(found),
@@ -170,15 +170,7 @@ def _pooled(
             yield name, fit
 
 
-def _total(
-    study: Study, raw: Mapping[str, Incidence], found: Mapping[str, RegionSummary], today: np.datetime64
-) -> Total:
+def _total(study: Study, raw: Mapping[str, Incidence], today: np.datetime64) -> Total:
     whole, left_out, method = study.raw(ALL_REGIONS), stopped_regions(raw), study.settings.methods[0]
     call = method, whole, study.preparation, study.settings.options(method), today
-    summary = study.work.remember(fit_region, *call).summary
-    # The table's last week adds up to its total, whatever was scaled for the estimate. Nowcasts need not.
-    if summary.reports and whole.triangle is None:
-        parts = (found[name].reports for name in raw if name not in left_out)
-        weeks = np.append(summary.reports.weeks[:-1], sum(each.last_week or 0 for each in parts if each))
-        summary = replace(summary, reports=replace(summary.reports, weeks=weeks))
-    return Total(summary, left_out=left_out)
+    return Total(study.work.remember(fit_region, *call).summary, left_out=left_out)
