@@ -30,6 +30,8 @@ _TOTAL_TOLERANCE, _FEWEST_PARTS = 0.05, 3
 #: Counts of this size are the same in half of so many weeks only if they are the same cases.
 _LEAST_IN_A_WEEK, _SHARE_ALIKE, _FEWEST_WEEKS_ALIKE = 10, 0.5, 26
 _MOST_COMPARED = 12
+#: A region's share of the cases seldom stays this close to a third or a quarter through a year.
+_LEVEL_TOLERANCE, _FEWEST_IN_LEVELS = 0.08, 10
 _NAMES_OF_ALL = ("all", "global", "national", "total", "world", "worldwide")
 _NAMES_OF_THE_US = ("us", "usa", "states united")
 
@@ -60,7 +62,11 @@ def own_total(regions: Mapping[str, Incidence], today: np.datetime64) -> str | N
 
 def may_overlap(regions: Mapping[str, Incidence], today: np.datetime64) -> bool:
     """Whether a sum of the `regions`, whose data end `today`, may count a case twice."""
-    return _are_kinds_by_place(list(regions)) or _have_twins(regions, today)
+    if _are_kinds_by_place(list(regions)):
+        return True
+    by_size = sorted(regions.values(), key=lambda each: -np.nansum(each.cases))
+    weeks = [np.nansum(_on_calendar(each, each.cases, today, 364).reshape(-1, 7), axis=1) for each in by_size]
+    return _has_levels(weeks) or _have_twins(weeks[:_MOST_COMPARED])
 
 
 def _are_kinds_by_place(names: Sequence[str]) -> bool:
@@ -70,10 +76,16 @@ def _are_kinds_by_place(names: Sequence[str]) -> bool:
     return is_grid and "" not in kinds
 
 
-def _have_twins(regions: Mapping[str, Incidence], today: np.datetime64) -> bool:
+def _has_levels(weeks: Sequence[Floats]) -> bool:
+    """As with a nation, its divisions and their states: the rest add up to two or three times the first."""
+    whole, rest = weeks[0], np.sum(weeks[1:], axis=0)
+    if len(weeks) < _FEWEST_IN_LEVELS or whole.sum() <= 2 * weeks[1].sum():
+        return False
+    return any(np.abs(rest / levels - whole).sum() < _LEVEL_TOLERANCE * whole.sum() for levels in (2, 3))
+
+
+def _have_twins(weeks: Sequence[Floats]) -> bool:
     """A file that mixes levels has, among others, two series alike: a state that is its whole division."""
-    largest = sorted(regions.values(), key=lambda each: -np.nansum(each.cases))[:_MOST_COMPARED]
-    weeks = [np.nansum(_on_calendar(each, each.cases, today, 364).reshape(-1, 7), axis=1) for each in largest]
     pairs = [_are_alike(one, other) for one, other in combinations(weeks, 2)]
     return any(pairs) and not all(pairs)
 

@@ -34,6 +34,12 @@ PARTS = {
 }
 
 
+def nation_divisions_and_states():
+    states = np.array([outbreak(1.1, 70, 50, seed) for seed in range(9)])
+    levels = [states.sum(axis=0), *states.reshape(3, 3, -1).sum(axis=1), *states]
+    return {f"place {number}": each for number, each in enumerate(levels)}
+
+
 @pytest.fixture
 def visit(backend):
     def visit(query="", content=None):
@@ -106,6 +112,7 @@ def test_the_publishers_own_total_is_not_added_to_its_parts(visit):
     ("query", "regions"),
     [
         ("read.measure=level", PARTS),
+        ("", nation_divisions_and_states()),
         ("", {"a": outbreak(1.0, 210, seed=1), "b": outbreak(1.0, 210), "twin of b": outbreak(1.0, 210)}),
         (
             "",
