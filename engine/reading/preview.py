@@ -111,15 +111,16 @@ def _choices(
         setting = (asked.setting or "").removeprefix("read.")
         return tuple(Choice(each, {setting: each}) for each in asked.choices if setting)
     # A doubt quotes no cell, so it cannot itself offer one value of a column that splits the rows.
+    taken = asked.choices[0].settings
     named = [
-        *asked.choices[0].settings.get("ignore_columns", "").split(AND)[-1:],
+        *taken.get("ignore_columns", "").split(AND)[-1:],
         *(each.settings.get("region_column", "").split(AND)[0] for each in asked.choices[1:]),
-        asked.choices[0].settings.get("region_column"),
+        taken.get("region_column"),
     ]
     splitting = [name for name in values if name in named]
     splitting.sort(key=named.index)
     return asked.choices + tuple(
-        Choice(f"Only {value}", {"where": keeping_only(options.where, name, [value])})
+        Choice(f"Only {value}", {**taken, "where": keeping_only(options.where, name, [value])})
         for name in splitting[:1]
         for value in values[name]
     )

@@ -6,7 +6,7 @@ import pytest
 
 from components.blocks import Chart, Widget
 from engine.reading.common.options import PERIODS
-from pages.data.roles import ColumnMenus
+from pages.data.roles import ColumnMenus, as_change
 from pages.machinery.callbacks import page_blocks
 from pages.machinery.registry import PAGES
 from pages.machinery.site import create_app
@@ -90,6 +90,18 @@ def test_a_doubt_about_a_list_offers_each_value_with_its_total(opened):
     assert {"Only xzzz": 40, "Only yzzz": 80, "Add them up": 120}.items() <= {
         label: series.cases.sum() for label, series in candidates.items()
     }.items()
+
+
+def test_keeping_one_row_of_measures_settles_the_doubt(opened):
+    header = ",".join(["Mõõdik", *(f"2024-03-{day:02}" for day in DAYS)])
+    rows = [
+        ",".join([name, *(str(size + day % 5) for day in DAYS)])
+        for name, size in (("uued", 9), ("surmad", 0))
+    ]
+    visit = opened("\n".join([header, *rows]))
+    only = next(each for each in visit.preview.choices if each.label == "Only uued")
+    settled = visit.changed(as_change(only.settings))
+    assert not settled.reading.doubts and list(settled.study.raw().cases) == [9 + day % 5 for day in DAYS]
 
 
 @pytest.mark.parametrize("period", PERIODS)
