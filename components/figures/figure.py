@@ -324,7 +324,7 @@ class Figure:
                 height -= _ROW_PIXELS
             places = place_labels(courses, names, width, height) if any(names) else []
             labels += [
-                self._label(trace, left + place.x / wide, low + place.y / tall)
+                self._label(trace, left + place.x / wide, float(low + place.y / tall))
                 for (trace, _), place in zip(marks, places, strict=False)
                 if place
             ]
@@ -334,7 +334,7 @@ class Figure:
         return {
             "type": "scatter",
             "mode": "text",
-            "x": self.positions([np.datetime64(round(x), "D") if self._over_time else x]),
+            "x": self.positions(np.array([round(x)], "datetime64[D]") if self._over_time else [x]),
             "y": rounded([y]),
             "text": [line["name"]],
             "textfont": {"color": unfaded(line["line"]["color"]), "size": 12, "weight": 600},

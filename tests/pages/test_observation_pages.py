@@ -44,7 +44,7 @@ def names(chart):
 def test_the_chart_shows_the_remainder_infections_and_holidays(backend):
     plain = first(blocks_of(backend, "", "data=simulated-regions"), Chart)
     full = first(blocks_of(backend, "", "data=simulated-late&disease=covid&observe.holidays=FR"), Chart)
-    assert names(full) - names(plain) >= {"Still to be reported", "Infections behind them", "Holidays"}
+    assert names(full) - names(plain) >= {"Still to be reported", "Infections", "Holidays"}
 
 
 def test_the_nowcast_page_has_its_record(backend):
