@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from components import mantine
 from components.blocks import Action
 from components.figures.figure import Span
 from engine.core.arrays import DAY
@@ -162,11 +162,11 @@ class Form:
             "debounce": True,
         }
         if setting.kind is bool:
-            control = dmc.Switch(id={"switch": name}, label=label, checked=value, size="sm")
+            control = mantine.Switch(id={"switch": name}, label=label, checked=value, size="sm")
             binding["redraw"] = True
         elif setting.kind is date and self.dated:
             first, last = self.calendar or (None, None)
-            control = dmc.DateInput(
+            control = mantine.DateInput(
                 value=setting.text(value) or None,
                 valueFormat="YYYY-MM-DD",
                 # The usual parser would take 08/12/2020 for August, and 31 February for March.
@@ -180,16 +180,16 @@ class Form:
             binding["redraw"] = True
         elif setting.kind is date:
             number = "" if value is None else int((np.datetime64(value) - NOMINAL_START) // DAY) + 1
-            control = dmc.NumberInput(
+            control = mantine.NumberInput(
                 value=number, allowDecimal=False, hideControls=True, **common | {"label": f"{label} day"}
             )
             binding["dayOne"] = str(NOMINAL_START)
         elif setting.kind is str and (setting.high or 0) > MAX_TEXT_LENGTH:
-            control = dmc.Textarea(value=value or "", autosize=True, minRows=3, **common)
+            control = mantine.Textarea(value=value or "", autosize=True, minRows=3, **common)
         elif setting.kind is str:
-            control = dmc.TextInput(value=value or "", **common)
+            control = mantine.TextInput(value=value or "", **common)
         elif setting.slider and value is not None:
-            slider = dmc.Slider(
+            slider = mantine.Slider(
                 id={"field": name},
                 value=value,
                 min=setting.low,
@@ -209,7 +209,7 @@ class Form:
                 if (setting.high or 0) > 10_000 and setting.kind is int and "seed" not in name
                 else {}
             )
-            control = dmc.NumberInput(
+            control = mantine.NumberInput(
                 value="" if value is None else value,
                 step=setting.step or 1,
                 hideControls=True,
@@ -246,7 +246,7 @@ class Form:
             ]
 
         value = self.parameters.get(name, binding.get("unchanged", "")) if value is None else value
-        control = dmc.Select(
+        control = mantine.Select(
             id={"field": name},
             label=label,
             data=items({**choices, "More…": more or {}}),

@@ -4,10 +4,10 @@ and results.
 
 from collections.abc import Sequence
 
-import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from components import mantine
 from components.blocks import Action
 from components.controls import button, data, menu
 from components.marks import MARK_DIALOG
@@ -151,4 +151,4 @@ def shell(pages: Sequence[tuple[str, str, str]], prefix: str) -> Component:
         ],
         className="shell",
     )
-    return dmc.MantineProvider(page, theme=_THEME, id="theme", defaultColorScheme="auto")
+    return mantine.MantineProvider(page, theme=_THEME, id="theme", defaultColorScheme="auto")

@@ -1,9 +1,9 @@
 """The controls that bring data in, and the list of uploads."""
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from components import mantine
 from components.blocks import Action
 from components.controls import button, buttons, data, fold, hint, section
 from engine.samples.templates import TEMPLATES
@@ -23,7 +23,7 @@ def adding(visit: PageVisit) -> Component:
         className="dropzone",
         **data(data_upload="counts"),
     )
-    paste = dmc.Textarea(
+    paste = mantine.Textarea(
         id="pasted", label="Copied cells or text", size="xs", minRows=4, autosize=True, maxRows=8
     )
     templates = [Action(label, download=f"template/{name}") for name, (label, _) in TEMPLATES.items()]
