@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.common import print_table
-from benchmarks.forecast_sets import HUBS, WEEKS, Cut, interval_of, weekly_sets, wis
+from benchmarks.forecast_sets import HUBS, WEEKS, Cut, interval_of, weekly_series, weekly_sets, wis
 from engine import Dataset, Incidence, InputError, named_interval
-from engine.core.arrays import DAY, Floats
+from engine.core.arrays import Floats
 from engine.forecasting.chances import PEAK_WEEKS, next_week_higher, passing, peak_passed
 from engine.forecasting.forecast import ForecastOptions
 from engine.forecasting.result import Forecast
@@ -30,12 +30,7 @@ _THRESHOLD = 1.5
 
 
 def forecaster_of(name: str, cut: Cut) -> Forecaster:
-    weeks = cut.known.shape[1]
-    # The last week is far from the turn of the year, since the true dates are not kept.
-    ends = np.datetime64("2024-06-01") - 7 * np.arange(weeks)[::-1] * DAY
-    regions = {
-        str(row): Incidence(ends, cases, np.full(weeks, 7), str(row)) for row, cases in enumerate(cut.known)
-    }
+    regions = {str(row): weekly_series(cases, str(row)) for row, cases in enumerate(cut.known)}
     return Forecaster(Study(StudySettings(), Dataset(name, regions), named_interval(interval_of(name))))
 
 

@@ -5,7 +5,7 @@
 The renewal model's limits were chosen on `score_hubs.py`'s outbreaks and on the sets marked as tuned on.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -60,24 +60,34 @@ def samples() -> Iterator[Series]:
             yield from_its_start(np.nan_to_num(cases), sample.interval)
 
 
-def depleting_waves() -> Iterator[Series]:
+def depleting_waves(seed: int = 0) -> Iterator[Series]:
     """Simulated. Only a shortage of susceptibles ends them, and they are cut around their peak."""
-    rng, lags = np.random.default_rng(0), named_interval(_COVID).lags
+    rng, lags = np.random.default_rng(seed), named_interval(_COVID).lags
     for _ in range(16):
         r, people = np.full((1, 220), rng.uniform(1.4, 2.8)), 10 ** rng.uniform(4, 6)
         cases = rng.poisson(0.3 * simulate_renewal(r, lags, np.array([10.0]), rng, people).infections[0])
         yield cases, _COVID, cases.argmax() + np.array([-14, -7, 0, 7])
 
 
-def scores(outbreaks: Iterator[Series]) -> list[str]:
-    said, repeated, truths = [], [], []
+def tasks_of(outbreaks: Iterable[Series]) -> Iterator[tuple[Incidence, str, Floats]]:
+    """What was known at each cut, the serial interval, and the totals of the weeks that followed."""
     for cases, interval, cuts in outbreaks:
         for day in cuts[(cuts >= 8) & (cuts + 7 <= len(cases))]:
-            known, later = Incidence.daily(cases[:day], START), np.append(cases[day:], np.full(7 * WEEKS, -1))
-            with suppress(InputError):
-                said.append(forecast_cases(known, named_interval(interval)).weekly.T)
-                repeated.append(last_week_repeated(known, WEEKS).weekly.T)
-                truths.append(week_totals(np.where(later < 0, np.nan, later)[: 7 * WEEKS]))
+            later = np.append(cases[day:], np.full(7 * WEEKS, -1))[: 7 * WEEKS]
+            yield (
+                Incidence.daily(cases[:day], START),
+                interval,
+                week_totals(np.where(later < 0, np.nan, later)),
+            )
+
+
+def scores(outbreaks: Iterator[Series]) -> list[str]:
+    said, repeated, truths = [], [], []
+    for known, interval, followed in tasks_of(outbreaks):
+        with suppress(InputError):
+            said.append(forecast_cases(known, named_interval(interval)).weekly.T)
+            repeated.append(last_week_repeated(known, WEEKS).weekly.T)
+            truths.append(followed)
     ours, truth = np.array(said), np.array(truths)
     own, simple = (np.nanmean(wis(np.log1p(each), truth)) for each in (ours, np.array(repeated)))
     held = ((ours[..., 0] <= truth) & (truth <= ours[..., -1]))[truth >= 0].mean()

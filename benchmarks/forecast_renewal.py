@@ -1,126 +1,126 @@
-"""Chooses `RenewalSettings`: the renewal model's own, and its odds in the ensemble.
+"""Chooses the renewal model's settings, and scores the weekly regression's share of the ensemble.
 
-    python -m benchmarks.forecast_renewal           everything, in about four minutes
-    python -m benchmarks.forecast_renewal --odds    the odds alone
+    python -m benchmarks.forecast_renewal             everything, in about four minutes
+    python -m benchmarks.forecast_renewal --shares    the shares alone
 
 Daily reports are COVID-19 cases of countries outside the forecast benchmark: half of them to tune on, and
 the rest to check. Weekly reports are the sets of `forecast_sets.py` that are there.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from benchmarks.common import print_table
-from benchmarks.forecast_search import search
+from benchmarks.forecast_search import print_settings, search, set_to
 from benchmarks.forecast_sets import (
     HUBS,
-    START,
     WEEKS,
     daily_countries,
     daily_cuts,
     interval_of,
+    weekly_series,
     weekly_sets,
     wis,
 )
 from engine import Incidence, InputError, named_interval
 from engine.core.arrays import DAY, Floats
-from engine.forecasting.ensemble import member_weights, mixed_paths
-from engine.forecasting.renewal import RENEWAL, RenewalSettings
+from engine.forecasting import ensemble, renewal
 from engine.forecasting.reporting import USUAL_HOLIDAY_SHARES
-from engine.forecasting.result import MEDIAN, quantiles_of, week_totals
+from engine.forecasting.result import quantiles_of, week_totals
 from engine.forecasting.weekly.paths import DatedOutlook
+from engine.forecasting.weekly.regression import outlooks
 from engine.forecasting.weekly.series import Weeks, last_known_day
+from engine.forecasting.weekly.terms import TERMS, Predictors
 from engine.observation.preparation import Preparation, prepare
 from engine.projection.latest_fit import LatestFit
-from engine.study.forecasts import weekly_outlooks
 from services.computing.cores import one_thread_algebra
 
-_COVID = "gamma:4.8,2.8"
+COVID = "gamma:4.8,2.8"
+DAILY_SHARE, WEEKLY_SHARE = (ensemble, "DAILY_REGRESSION_SHARE"), (ensemble, "WEEKLY_REGRESSION_SHARE")
+_SEARCHED = [(renewal, name) for name in ("REVERSION", "SHOCK_SD", "OWN_VOLATILITY", "FEEDBACK")]
 _CUTS_A_COUNTRY, _CUTS_A_SET, _PATHS = 14, 20, 400
+#: What was known, the serial interval, and the totals of the weeks that followed.
+Task = tuple[Incidence, str, Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """A task with its fit, which is the dear part and which no setting of the forecast changes."""
+
     fit: LatestFit
-    outlook: DatedOutlook
+    #: None where the series is too short for the weekly regression.
+    predictors: Predictors | None
+    origin: np.datetime64
     truth: Floats
 
     @classmethod
     def of(cls, raw: Incidence, interval: str, truth: Floats) -> "Case":
-        counts, si = prepare(raw, Preparation()).unknown_until(raw.last_day), named_interval(interval)
+        si = named_interval(interval)
+        counts = prepare(raw, Preparation(interval=si)).unknown_until(raw.last_day)
         origin = last_known_day(counts)
-        outlook = DatedOutlook(weekly_outlooks(Weeks.of([counts], origin), si.mean)[0], origin)
-        return cls(LatestFit.of(counts, si, paths=_PATHS), outlook, truth)
+        has_two_weeks = origin - counts.first_day >= 13 * DAY
+        return cls(
+            fit=LatestFit.of(counts, si, paths=_PATHS),
+            predictors=Predictors.of(Weeks.of([counts], origin)) if has_two_weeks else None,
+            origin=origin,
+            truth=truth,
+        )
 
-    def log_quantiles(self, settings: RenewalSettings, alone: bool, seed: int) -> Floats:
-        weights = {"renewal": 1.0} if alone else member_weights(self.fit, self.outlook, settings)
-        rng = np.random.default_rng(seed)
-        paths = mixed_paths(self.fit, self.outlook, weights, 7 * WEEKS, USUAL_HOLIDAY_SHARES, rng, settings)[
-            1
-        ]
-        return np.log1p(quantiles_of(week_totals(paths)).T)
+    def weekly_paths(self, seed: int, used: Collection[str] = TERMS) -> Floats:
+        dated = DatedOutlook(outlooks(self.predictors, used)[0], self.origin) if self.predictors else None
+        share, rng = ensemble.renewal_share(self.fit, dated), np.random.default_rng(seed)
+        return week_totals(
+            ensemble.mixed_paths(self.fit, dated, share, 7 * WEEKS, USUAL_HOLIDAY_SHARES, rng)[1]
+        )
 
 
-def daily_cases(countries: Floats) -> Iterator[Case]:
-    for raw, truth in daily_cuts(countries, _CUTS_A_COUNTRY):
+def cases_of(tasks: Iterable[Task]) -> list[Case]:
+    cases = []
+    for task in tasks:
         with suppress(InputError):
-            yield Case.of(raw, _COVID, truth)
+            cases.append(Case.of(*task))
+    return cases
 
 
-def weekly_cases() -> Iterator[Case]:
+def daily_tasks(countries: Floats) -> Iterator[Task]:
+    return ((raw, COVID, truth) for raw, truth in daily_cuts(countries, _CUTS_A_COUNTRY))
+
+
+def weekly_tasks() -> Iterator[Task]:
     rng = np.random.default_rng(0)
     for name, cuts in weekly_sets().items():
         for index in rng.integers(len(cuts), size=_CUTS_A_SET * (4 if name in HUBS else 1)):
-            cut = cuts[index]
-            row, weeks = rng.integers(len(cut.known)), cut.known.shape[1]
-            raw = Incidence(START + 7 * np.arange(weeks) * DAY, cut.known[row], np.full(weeks, 7))
-            with suppress(InputError):
-                yield Case.of(raw, interval_of(name), cut.truth[row])
+            row = rng.integers(len(cuts[index].known))
+            yield weekly_series(cuts[index].known[row]), interval_of(name), cuts[index].truth[row]
 
 
-def scores(cases: list[Case], settings: RenewalSettings, alone: bool) -> tuple[float, float]:
-    """The median's error and the weighted interval score, of the renewal model `alone` or of the ensemble."""
-    said = np.array([case.log_quantiles(settings, alone, seed) for seed, case in enumerate(cases)])
-    truth = np.array([case.truth for case in cases])
-    return float(np.nanmean(np.abs(said[..., MEDIAN] - np.log1p(truth)))), float(np.nanmean(wis(said, truth)))
-
-
-def best_odds(cases: list[Case], settings: RenewalSettings, name: str) -> RenewalSettings:
-    """Within bounds that leave the record a say: these sets are not every disease."""
-    tried = [replace(settings, **{name: odds}) for odds in (0.1, 0.3, 1, 2, 4)]
-    return min(tried, key=lambda each: scores(cases, each, alone=False)[1])
+def score(cases: list[Case], used: Collection[str] = TERMS) -> float:
+    """The weighted interval score of the automatic forecast, whose regression has the `used` terms."""
+    said = [quantiles_of(case.weekly_paths(seed, used)).T for seed, case in enumerate(cases)]
+    return float(np.nanmean(wis(np.log1p(said), np.array([case.truth for case in cases]))))
 
 
 def main() -> None:
     countries = daily_countries().to_numpy(float)
-    tuning, checking = list(daily_cases(countries[::2])), list(daily_cases(countries[1::2]))
-    weekly = list(weekly_cases())
-    settings = RENEWAL
-    if "--odds" not in sys.argv:
-        shares = ("slope_kept", "own_step")
-        settings = search(RENEWAL, lambda each: scores(tuning, each, alone=True)[1], (1.3,), shares)
-    settings = best_odds(weekly, best_odds(tuning, settings, "daily_odds"), "weekly_odds")
-    print(settings)
-    print_table(
-        "Error and WIS",
-        ("Reports", "Cut-offs", "Renewal model", "Ensemble"),
-        [
-            (
-                name,
-                len(cases),
-                *("{:.3f}, {:.3f}".format(*scores(cases, settings, alone)) for alone in (True, False)),
-            )
-            for name, cases in (
-                ("Daily, tuned on", tuning),
-                ("Daily, left out", checking),
-                ("Weekly", weekly),
-            )
-        ],
-    )
+    sets = {
+        "Daily, tuned on": cases_of(daily_tasks(countries[::2])),
+        "Daily, left out": cases_of(daily_tasks(countries[1::2])),
+        "Weekly": cases_of(weekly_tasks()),
+    }
+    chosen = {}
+    if "--shares" not in sys.argv:
+        with set_to({DAILY_SHARE: 0, WEEKLY_SHARE: 0}):
+            chosen = search(_SEARCHED, lambda: score(sets["Daily, tuned on"]), (1.3,), ("OWN_VOLATILITY",))
+        print_settings(chosen)
+    rows = []
+    for share in (0, 0.2, 0.35, 0.5, 0.8, 0.92, 1):
+        with set_to(chosen | {DAILY_SHARE: share, WEEKLY_SHARE: share}):
+            rows.append((share, *(f"{score(cases):.3f}" for cases in sets.values())))
+    print_table("WIS by the weekly regression's share", ("Share", *sets), rows)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import SHARED, public_file
-from engine.core.arrays import Floats
+from engine.core.arrays import DAY, Floats
 from engine.core.incidence import Incidence
 from engine.forecasting.chances import PEAK_WEEKS
 from engine.forecasting.result import QUANTILES, week_totals
@@ -35,12 +35,22 @@ class Cut:
     #: Where a hub forecast them: its ensemble's score.
     hub_wis: Floats | None = None
 
+    def only(self, row: int) -> "Cut":
+        hub_wis = None if self.hub_wis is None else self.hub_wis[[row]]
+        return Cut(self.known[[row]], self.truth[[row]], self.later[[row]], hub_wis)
+
 
 def interval_of(name: str) -> str:
     """Round values for each set's disease."""
     if "covid" in name.lower():
         return "gamma:3.5,2.4" if name in HUBS else "gamma:4.8,2.8"
     return {"dengue": "gamma:17,5", "Ebola": "gamma:15,9"}.get(name, "gamma:2.6,1.5")
+
+
+def weekly_series(totals: Floats, region: str = "All") -> Incidence:
+    """The last week is far from the turn of the year, since the true dates are not kept."""
+    ends = np.datetime64("2024-06-01") - 7 * np.arange(len(totals))[::-1] * DAY
+    return Incidence(ends, totals, np.full(len(totals), 7), region)
 
 
 def wis(log_quantiles: Floats, truth: Floats) -> Floats:

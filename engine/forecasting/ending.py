@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import DAY
 from engine.core.incidence import Incidence
-from engine.forecasting.chains import Chains
+from engine.forecasting.branching import Chains
 from engine.forecasting.result import Forecast
 from engine.projection.latest_fit import LatestFit
 

@@ -14,13 +14,15 @@ from engine.core.incidence import Incidence
 from engine.core.options import Options, setting
 from engine.forecasting import futures
 from engine.forecasting.ceiling import within_ceiling
-from engine.forecasting.ensemble import MEMBER_LABELS, main_reason, member_weights, mixed_paths
+from engine.forecasting.ensemble import MEMBER_LABELS, main_reason, mixed_paths, renewal_share
 from engine.forecasting.outbreak import Outbreak
 from engine.forecasting.published import published_forecast
-from engine.forecasting.reporting import USUAL_HOLIDAY_SHARES, renewed, reported
+from engine.forecasting.renewal import renewed
+from engine.forecasting.reporting import USUAL_HOLIDAY_SHARES, reported
 from engine.forecasting.result import Forecast, week_totals
 from engine.forecasting.stable_period import stable_period
 from engine.forecasting.weekly.paths import DatedOutlook
+from engine.forecasting.weekly.regression import MODEL_TERMS
 from engine.intervals.serial_interval import SerialInterval
 from engine.projection.latest_fit import LatestFit
 
@@ -36,11 +38,6 @@ MODELS = {
 }
 #: The address's parameter.
 POPULATION = "scenario.population"
-_MEMBER_NEEDS = {
-    "seasonal": "more than a year of data",
-    "regional": "other regions with data for the same weeks",
-}
-_OUTLOOK_NEEDS = "two weeks of recent reports, at most ten days apart and not adjusted for tests"
 _YOUNG_WARNING = (
     "This outbreak has not turned yet, and nothing in its cases says when it will. Control measures or a "
     "change of behaviour would bring it lower than the forecast."
@@ -86,9 +83,9 @@ class ForecastOptions(Options):
         return self.model.startswith("published")
 
     @property
-    def uses_outlook(self) -> bool:
-        """Whether a statistical member takes part."""
-        return self.model == "automatic" or (self.model in MEMBER_LABELS and self.model != "renewal")
+    def regression_terms(self) -> tuple[str, ...] | None:
+        """Those of the weekly regression, or None where it takes no part."""
+        return MODEL_TERMS.get("learnt" if self.model == "automatic" else self.model)
 
 
 def forecast_from(
@@ -97,17 +94,19 @@ def forecast_from(
     dated: DatedOutlook | None = None,
     holiday_shares: tuple[float, ...] = USUAL_HOLIDAY_SHARES,
 ) -> Forecast:
-    """Any model but the published ones. Without an outlook, `automatic` is the renewal model."""
+    """Any model but the published ones, from the `fit` and the weekly regression's `dated` outlook.
+
+    Without that, `automatic` is the renewal model. A coming holiday reports one of the `holiday_shares`.
+    """
     rng = np.random.default_rng([options.seed, 1])
     notes, warnings, weights, reason = list(fit.estimate.notes), list(fit.warnings), {}, ""
     population = _population(fit, options)
     if options.model == "automatic" or options.model in MEMBER_LABELS:
         weights = _weights(fit, dated, options.model)
-        r, reports = mixed_paths(
-            fit, dated, weights, options.days, holiday_shares, rng, population=population
-        )
+        share = weights.get("renewal", 0)
+        r, reports = mixed_paths(fit, dated, share, options.days, holiday_shares, rng, population)
         if options.model == "automatic":
-            reason = main_reason(fit, dated, weights, r)
+            reason = main_reason(fit, dated, share, r)
         if "renewal" in weights and Outbreak.of(fit).is_unchecked:
             warnings.append(_YOUNG_WARNING)
     else:
@@ -138,7 +137,7 @@ def clearly_growing(fit: LatestFit) -> bool:
 def forecast_as_published(
     estimate: Estimate, interval: SerialInterval, options: ForecastOptions, after: np.datetime64 | None = None
 ) -> Forecast:
-    """`estimate` must be the variational one."""
+    """`estimate` must be the variational one. The forecast starts the day `after`, or else after it."""
     skipped = 0 if after is None else int((after - estimate.dates[-1]) // DAY)
     if skipped > 56:
         raise InputError("The last report is over eight weeks old. Choose an earlier end date.", "until")
@@ -153,11 +152,21 @@ def forecast_as_published(
 
 def _weights(fit: LatestFit, dated: DatedOutlook | None, model: str) -> dict[str, float]:
     if model == "automatic":
-        return member_weights(fit, dated)
-    if model != "renewal" and (dated is None or model not in dated.outlook.weights):
-        needs = _MEMBER_NEEDS[model] if dated else _OUTLOOK_NEEDS
-        raise InputError(f"“{MODELS[model]}” needs {needs}. Choose another model.", "forecast.model")
+        share = renewal_share(fit, dated)
+        return {"renewal": share, "learnt": 1 - share} if dated else {"renewal": share}
+    if model != "renewal" and (lack := _what_it_lacks(model, dated)):
+        raise InputError(f"“{MODELS[model]}” needs {lack}. Choose another model.", "forecast.model")
     return {model: 1.0}
+
+
+def _what_it_lacks(model: str, dated: DatedOutlook | None) -> str | None:
+    if dated is None:
+        return "two weeks of recent reports, at most ten days apart and not adjusted for tests"
+    if model == "seasonal" and not dated.outlook.has_seasons:
+        return "more than a year of data"
+    if model == "regional" and not dated.outlook.has_other_regions:
+        return "other regions with data for the same weeks"
+    return None
 
 
 def _population(fit: LatestFit, options: ForecastOptions) -> float | None:

@@ -1,57 +1,50 @@
-"""The renewal model's future of R: it reverts to a mean, takes shocks, and falls as cases add up."""
-
-from dataclasses import dataclass
+"""The renewal model: R reverts to a mean, takes shocks, and falls as cases add up."""
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.renewal import MAX_DAILY_CASES, poisson_cases, project
+from engine.forecasting.branching import LEAST_CLUSTERING, Chains
 from engine.forecasting.outbreak import MEMORY_DAYS, Outbreak
 from engine.forecasting.weekly.series import unit_of
 from engine.projection.latest_fit import LatestFit
 
-
-@dataclass(frozen=True)
-class RenewalSettings:
-    """For an interval whose mean is `_REFERENCE_INTERVAL`. `benchmarks/forecast_renewal.py` searches them."""
-
-    #: The share of log R's slope that is kept each day, and of its distance from its mean that is closed.
-    slope_kept: float = 0.4
-    reversion: float = 0.065
-    #: The usual sd of a day's shock to log R, and the weight of the series' own beside it.
-    step: float = 0.105
-    own_step: float = 0.3
-    #: How far that mean is lowered for each unit by which log cases are above their recent mean.
-    feedback: float = 0.072
-    #: The model's odds in the ensemble before any record, for daily and for weekly reports.
-    daily_odds: float = 4.0
-    weekly_odds: float = 0.1
-
-
-RENEWAL = RenewalSettings()
+# `benchmarks/forecast_renewal.py` chose these four on daily COVID-19 cases, with this mean interval.
 _REFERENCE_INTERVAL = 4.8
-_TAIL_FREEDOM, _LARGEST_SHOCK, _HIGHEST = 4, 8, 2.5
+#: The share of log R's distance from its mean that is closed each day.
+REVERSION = 0.065
+#: The usual size of a day's shock to log R, and the weight of the series' own volatility beside it.
+SHOCK_SD, OWN_VOLATILITY = 0.105, 0.3
+#: How far that mean is lowered for each unit by which log cases are above their recent mean.
+FEEDBACK = 0.072
+#: Judgement: no more than this many units count.
+_LARGEST_HEIGHT = 2.5
+#: Judgement: the bounds on how much faster than with that interval R may move.
+_SPEED_RANGE = (0.1, 2)
+
+# These three were chosen on the sets that `benchmarks/forecast_outbreaks.py` marks as tuned on, and on
+# outbreaks of cholera, measles and Zika.
 #: An outbreak that has shown no slowing is halted by a log-normal multiple of its cases so far: the median
-#: and the log-sd. `benchmarks/forecast_outbreaks.py` scores them.
+#: and the log-sd.
 _HALTING_MULTIPLE, _HALTING_LOG_SD = 90, 1.5
 #: The log-sd by which a slowing that has been seen may go on faster or slower.
 _SEEN_LOG_SD = 0.7
+#: This follows from the model: see `depletion`.
+_SEEN_DEPLETION = 2
+#: A bound in logs, so that R stays positive and can be drawn on a log scale.
+_MOST_DEPLETION = 10
 
 
-def future_r(
-    fit: LatestFit, paths: int, days: int, rng: np.random.Generator, settings: RenewalSettings = RENEWAL
-) -> Floats:
+def future_r(fit: LatestFit, paths: int, days: int, rng: np.random.Generator) -> Floats:
     """Before any depletion, for the first `paths` of the fit: (paths, days)."""
-    pace, outbreak = _pace(fit.interval.mean), Outbreak.of(fit)
-    mean = _long_run_log_r(fit, outbreak, settings)
-    # The same change of growth moves log R further where the interval is long.
-    step = _step(fit, settings.step / np.sqrt(pace), settings.own_step)
-    # Cut so that no path explodes, and drawn day by day so that a longer horizon starts the same.
-    shocks = rng.standard_t(_TAIL_FREEDOM, (days, paths)).clip(-_LARGEST_SHOCK, _LARGEST_SHOCK)
-    shocks *= step / np.sqrt(2)
-    log_r, slope, future = np.log(fit.start.r[:paths]), fit.slope[:paths], np.empty((days, paths))
+    # A longer interval slows the reversion, and the same change of growth then moves log R further.
+    speed = float(np.clip(_REFERENCE_INTERVAL / fit.interval.mean, *_SPEED_RANGE))
+    mean = _long_run_log_r(fit, Outbreak.of(fit))
+    # Drawn day by day, so that a longer horizon starts the same.
+    shocks = _shock_sd(fit, SHOCK_SD / np.sqrt(speed)) * rng.standard_normal((days, paths))
+    log_r, future = np.log(fit.start.r[:paths]), np.empty((days, paths))
     for day in range(days):
-        slope = settings.slope_kept * slope
-        future[day] = log_r = log_r + settings.reversion * pace * (mean - log_r) + slope + shocks[day]
+        future[day] = log_r = log_r + REVERSION * speed * (mean - log_r) + shocks[day]
     return np.exp(future.T)
 
 
@@ -63,7 +56,7 @@ def depletion(fit: LatestFit, paths: int, population: float | None, rng: np.rand
     """
     outbreak, log_r = Outbreak.of(fit), np.log(fit.start.r)
     # A fall that lies within the doubt about today's R is no evidence.
-    seen = 2 * (outbreak.mean_log_r - log_r[:paths].clip(0) - log_r.std()).clip(0)
+    seen = _SEEN_DEPLETION * (outbreak.mean_log_r - log_r[:paths].clip(0) - log_r.std()).clip(0)
     unseen = max(outbreak.sustained_log_r, np.log(2)) / _HALTING_MULTIPLE
     draws = rng.standard_normal(paths)
     slopes = seen * np.exp(_SEEN_LOG_SD * draws) + unseen * np.exp(_HALTING_LOG_SD * draws)
@@ -71,29 +64,50 @@ def depletion(fit: LatestFit, paths: int, population: float | None, rng: np.rand
     return np.maximum(slope, 1 / population) if population and not fit.incidence.is_level else slope
 
 
-def growth_kept(mean_interval: float) -> float:
-    """The share of its growth that the model's median keeps from one week to the next."""
-    return float((1 - RENEWAL.reversion * _pace(mean_interval)) ** 7)
+def renewed(
+    fit: LatestFit, r: Floats, rng: np.random.Generator, depletion: Floats | float = 0
+) -> tuple[Floats, Floats]:
+    """R and the counts that follow for the fit's first paths, before weekdays and reporting noise.
+
+    Each new case lowers a path's log `r` by its `depletion`.
+    """
+    start, unit, chains = fit.start, unit_of(fit.incidence), Chains.of(fit)
+    history = np.zeros((len(r), 1)) if chains else start.history[: len(r)] / unit
+    from_reported = chains.pressure(len(r), r.shape[1], rng) if chains else np.zeros_like(r)
+    r, new, total = r.copy(), np.empty_like(r), np.zeros(len(r))
+
+    def step(day: int, pressure: Floats) -> Floats:
+        r[:, day] *= np.exp(-np.minimum(depletion * unit * total, _MOST_DEPLETION))
+        expected: Floats = r[:, day] * (pressure + from_reported[:, day]) + start.imported / unit
+        if not fit.incidence.is_level:
+            if not chains and (excess := fit.clustering - 1) > LEAST_CLUSTERING:
+                expected = rng.gamma(expected / excess, excess)
+            expected = poisson_cases(rng, expected)
+        new[:, day] = np.minimum(expected, MAX_DAILY_CASES)
+        total[:] += new[:, day]
+        return chains.strengths(new[:, day], rng) if chains else new[:, day]
+
+    project(history, start.lags, r.shape[1], step)
+    counts = new if chains else unit * start.counted(new, history)
+    # The fit shares a report among its days, but a level holds on each of them.
+    return r, counts * int(np.median(fit.incidence.periods[-9:])) if fit.incidence.is_level else counts
 
 
-def _pace(mean_interval: float) -> float:
-    return float(np.clip(_REFERENCE_INTERVAL / mean_interval, 0.1, 2))
-
-
-def _long_run_log_r(fit: LatestFit, outbreak: Outbreak, settings: RenewalSettings) -> float:
+def _long_run_log_r(fit: LatestFit, outbreak: Outbreak) -> float:
     """Lower when cases are high for the last four months, since immunity and caution follow the level."""
     levels = np.log1p(outbreak.cases / unit_of(fit.incidence))
+    height = np.clip(levels[-1] - levels.mean(), -_LARGEST_HEIGHT, _LARGEST_HEIGHT)
     # A young outbreak has no usual level yet, so the feedback fades in with the days seen.
-    height = np.clip(levels[-1] - levels.mean(), -_HIGHEST, _HIGHEST) * (len(levels) / MEMORY_DAYS) ** 2
+    height *= (len(levels) / MEMORY_DAYS) ** 2
     # Where cases keep arriving from outside, a steady total means an R under 1.
     local_share = max(1 - fit.start.imported / outbreak.cases[-14:].mean(), 0.05)
-    return float(outbreak.sustained_log_r + np.log(local_share) - settings.feedback * height)
+    return float(outbreak.sustained_log_r + np.log(local_share) - FEEDBACK * height)
 
 
-def _step(fit: LatestFit, usual: float, own_weight: float) -> float:
+def _shock_sd(fit: LatestFit, usual: float) -> float:
     """A geometric blend of the `usual` shock and of how much the past log R moved in a week."""
     recent = np.log(fit.estimate.r[fit.estimate.known][-MEMORY_DAYS:])
     if len(recent) <= 21:
         return usual
     own = np.sqrt(np.mean((recent[7:] - recent[:-7]) ** 2) / 7)
-    return float(usual * np.clip(own / usual, 0.3, 3) ** own_weight)
+    return float(usual * np.clip(own / usual, 0.3, 3) ** OWN_VOLATILITY)

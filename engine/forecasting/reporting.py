@@ -1,48 +1,18 @@
-"""From a future of R or of expected counts to what the file will show. Every member ends here."""
+"""From expected counts to what the file will show. Every model ends here."""
 
 import numpy as np
 
 from engine.core.arrays import DAY, Floats, day_range
 from engine.core.incidence import Incidence
-from engine.core.renewal import MAX_DAILY_CASES, poisson_cases, project
-from engine.forecasting.chains import LEAST_CLUSTERING, Chains
-from engine.forecasting.weekly.series import unit_of
+from engine.core.renewal import MAX_DAILY_CASES, poisson_cases
+from engine.forecasting.branching import Chains
 from engine.projection.latest_fit import LatestFit
 
-#: What a holiday or its wake may report of an ordinary day's count. The series' past holidays join these.
-USUAL_HOLIDAY_SHARES = (0.4, 0.6, 0.8, 1.0, 1.2)
-_LARGEST_REBOUND, _LEAST_DISPERSION = 2.0, 1e-6
-#: In logs. R stays positive, so that it can be drawn on a log scale.
-_MOST_DEPLETION = 10
-
-
-def renewed(
-    fit: LatestFit, r: Floats, rng: np.random.Generator, depletion: Floats | float = 0
-) -> tuple[Floats, Floats]:
-    """R and the counts that follow for the fit's first paths, before weekdays and reporting noise.
-
-    Each new case lowers a path's log `r` by its `depletion`.
-    """
-    start, unit, chains = fit.start, unit_of(fit.incidence), Chains.of(fit)
-    history = np.zeros((len(r), 1)) if chains else start.history[: len(r)] / unit
-    from_reported = chains.pressure(len(r), r.shape[1], rng) if chains else np.zeros_like(r)
-    r, new, total = r.copy(), np.empty_like(r), np.zeros(len(r))
-
-    def step(day: int, pressure: Floats) -> Floats:
-        r[:, day] *= np.exp(-np.minimum(depletion * unit * total, _MOST_DEPLETION))
-        expected: Floats = r[:, day] * (pressure + from_reported[:, day]) + start.imported / unit
-        if not fit.incidence.is_level:
-            if not chains and (excess := fit.clustering - 1) > LEAST_CLUSTERING:
-                expected = rng.gamma(expected / excess, excess)
-            expected = poisson_cases(rng, expected)
-        new[:, day] = np.minimum(expected, MAX_DAILY_CASES)
-        total[:] += new[:, day]
-        return chains.strengths(new[:, day], rng) if chains else new[:, day]
-
-    project(history, start.lags, r.shape[1], step)
-    counts = new if chains else unit * start.counted(new, history)
-    # The fit shares a report among its days, but a level holds on each of them.
-    return r, counts * int(np.median(fit.incidence.periods[-9:])) if fit.incidence.is_level else counts
+#: Judgement: what a holiday may report of an ordinary day's count. The series' past holidays join these,
+#: up to a bound.
+USUAL_HOLIDAY_SHARES, _LARGEST_REBOUND = (0.4, 0.6, 0.8, 1.0, 1.2), 2.0
+#: A numerical floor.
+_LEAST_DISPERSION = 1e-6
 
 
 def reported(

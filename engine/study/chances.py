@@ -8,7 +8,7 @@ import pandas as pd
 from engine.core.errors import InputError
 from engine.core.options import Options, setting
 from engine.core.signals import CASES
-from engine.forecasting.chains import Chains
+from engine.forecasting.branching import Chains
 from engine.forecasting.chances import PEAK_WEEKS, Comparison, Passing, next_week_higher, passing, peak_passed
 from engine.forecasting.ending import SURE, Ending, ending
 from engine.forecasting.forecast import ForecastOptions

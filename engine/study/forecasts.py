@@ -13,14 +13,12 @@ from engine.core.lazy import cached_property
 from engine.core.options import Options, setting
 from engine.core.signals import CASES, SIGNALS
 from engine.forecasting.forecast import ForecastOptions, forecast_as_published, forecast_from
-from engine.forecasting.renewal import growth_kept
 from engine.forecasting.reporting import holiday_shares, report_spacing
 from engine.forecasting.result import Forecast
-from engine.forecasting.weekly.outlook import Outlook, outlooks
 from engine.forecasting.weekly.paths import DatedOutlook
+from engine.forecasting.weekly.regression import Outlook, outlooks
 from engine.forecasting.weekly.series import Weeks, last_known_day
-from engine.forecasting.weekly.settings import TUNED
-from engine.forecasting.weekly.terms import examine
+from engine.forecasting.weekly.terms import Predictors
 from engine.projection.latest_fit import PATHS, LatestFit
 from engine.scenarios.secondary.learning import FOLLOWERS
 from engine.study.outcomes import occupancy, outcome_paths
@@ -30,7 +28,7 @@ from engine.study.study import Study
 _MOST_SHARING, _MOST_NOWCAST = 60, 20
 #: A region shares its growth if it reported within this many days of the forecast's start.
 _CURRENT_DAYS = 14
-#: Past these, the statistical members have no weeks to go by: days between reports, and since the last.
+#: Past these, the weekly regression has no weeks to go by: days between reports, and since the last.
 _WIDEST_SPACING, _LONGEST_GAP = 10, 42
 _FEWEST_DAYS = 14
 
@@ -45,7 +43,8 @@ class Forecaster:
     """Forecasts a study's regions, and does the work that they share once."""
 
     study: Study
-    _outlooks: dict[tuple[np.datetime64, np.datetime64], dict[str, Outlook]] = field(default_factory=dict)
+    #: By the last day of data, the last known day and the terms.
+    _outlooks: dict[tuple[object, ...], dict[str, Outlook]] = field(default_factory=dict)
     _sharing: dict[np.datetime64, dict[str, Incidence]] = field(default_factory=dict)
     #: The latest fit alone, for the models that are tried on one region in turn.
     _fit: dict[tuple[str, int], LatestFit] = field(default_factory=dict)
@@ -91,7 +90,7 @@ class Forecaster:
             published = forecast_as_published(estimate, study.interval, options, raw.last_day)
             return replace(published, signal=raw.signal)
         fit = self.fit(raw.region, options.seed).with_first(paths)
-        dated = self._outlook(raw) if options.uses_outlook else None
+        dated = self._outlook(raw, options.regression_terms) if options.regression_terms else None
         return study.work.remember(forecast_from, fit, options, dated, holiday_shares(raw, fit.incidence))
 
     def fit(self, region: str, seed: int) -> LatestFit:
@@ -142,7 +141,7 @@ class Forecaster:
             follows_cases=True,
         )
 
-    def _outlook(self, raw: Incidence) -> DatedOutlook | None:
+    def _outlook(self, raw: Incidence, terms: tuple[str, ...]) -> DatedOutlook | None:
         counts = self.study.counts(raw.region)
         origin = last_known_day(counts)
         if (
@@ -153,18 +152,20 @@ class Forecaster:
             or origin - counts.first_day + DAY < _FEWEST_DAYS * DAY
         ):
             return None
-        sharing, key = (self._usual or self)._regions_sharing(raw.last_day), (raw.last_day, origin)
+        sharing, key = (self._usual or self)._regions_sharing(raw.last_day), (raw.last_day, origin, terms)
         if self._usual or raw.region not in sharing:
             others = [each for name, each in sharing.items() if name != raw.region]
-            return DatedOutlook(self._computed([*others, counts], origin)[-1], origin)
+            return DatedOutlook(self._computed([*others, counts], origin, terms)[-1], origin)
         if key not in self._outlooks:
             self._outlooks[key] = dict(
-                zip(sharing, self._computed(list(sharing.values()), origin), strict=True)
+                zip(sharing, self._computed(list(sharing.values()), origin, terms), strict=True)
             )
         return DatedOutlook(self._outlooks[key][raw.region], origin)
 
-    def _computed(self, series: Sequence[Incidence], origin: np.datetime64) -> list[Outlook]:
-        return self.study.work.remember(weekly_outlooks, Weeks.of(series, origin), self.study.interval.mean)
+    def _computed(
+        self, series: Sequence[Incidence], origin: np.datetime64, terms: tuple[str, ...]
+    ) -> list[Outlook]:
+        return self.study.work.remember(_weekly_outlooks, Weeks.of(series, origin), terms)
 
     def _regions_sharing(self, last: np.datetime64) -> dict[str, Incidence]:
         """Each is cut at `last` before it is ranked or prepared, so that its later days reach nothing."""
@@ -198,8 +199,8 @@ def parts_of(study: Study) -> dict[str, Any]:
     return {each.name: getattr(study, each.name) for each in fields(study) if each.name != "work"}
 
 
-def weekly_outlooks(weeks: Weeks, mean_interval: float) -> list[Outlook]:
-    return outlooks(examine(weeks, TUNED.terms), growth_kept(mean_interval))
+def _weekly_outlooks(weeks: Weeks, terms: tuple[str, ...]) -> list[Outlook]:
+    return outlooks(Predictors.of(weeks), terms)
 
 
 def _if_left_out(reason: str) -> str:

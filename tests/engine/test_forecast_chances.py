@@ -6,7 +6,7 @@ import pytest
 
 import rtscope
 from engine import Forecast
-from engine.forecasting.chains import Chains
+from engine.forecasting.branching import Chains
 from engine.forecasting.chances import next_week_higher, passing, peak_passed
 from engine.forecasting.ending import ending
 from engine.forecasting.forecast import ForecastOptions, forecast_from

@@ -5,13 +5,12 @@ import pandas as pd
 import pytest
 
 import rtscope
-from engine import Dataset, Incidence, InputError, forecast_cases, named_interval
+from engine import Dataset, Incidence, InputError, estimate_r, forecast_cases, named_interval
 from engine.core.renewal import growth_from_r
 from engine.forecasting.ensemble import MEMBER_LABELS
 from engine.forecasting.forecast import ForecastOptions
 from engine.forecasting.weekly.series import Weeks
-from engine.forecasting.weekly.settings import TUNED
-from engine.forecasting.weekly.terms import examine
+from engine.forecasting.weekly.terms import Predictors
 from engine.study.forecasts import forecast
 from engine.study.settings import StudySettings
 from engine.study.study import Study
@@ -53,15 +52,26 @@ def test_earlier_seasons_foresee_the_turn_that_a_trend_misses():
     seasonal, trend = (forecast_cases(weeks(truth[:now]), FLU, model=name) for name in ("automatic", "trend"))
     errors = [abs(np.log(each.weekly[3, 3] / truth[now + 3])) for each in (seasonal, trend)]
     assert errors[0] < 0.7 * errors[1]
-    assert seasonal.weights["seasonal"] > seasonal.weights["trend"]
     assert "earlier years" in seasonal.reason
     assert sum(seasonal.weights.values()) == pytest.approx(1)
 
 
-def test_seasons_that_do_not_repeat_lose_their_weight():
-    truth = np.random.default_rng(0).poisson(500 * np.exp(np.sin(2 * np.pi * np.arange(200) / 35)))
-    weights = forecast_cases(weeks(truth), FLU).weights
-    assert weights["seasonal"] < weights["trend"] / 3
+def test_seasons_that_do_not_repeat_do_no_harm():
+    truth = np.random.default_rng(0).poisson(500 * np.exp(np.sin(2 * np.pi * np.arange(230) / 35)))
+
+    def error(model):
+        said = [
+            forecast_cases(weeks(truth[:now]), FLU, model=model).weekly[3, 3] for now in range(190, 225, 5)
+        ]
+        return np.abs(np.log(said / truth[193:228:5])).mean()
+
+    assert error("automatic") < 1.1 * error("trend")
+
+
+def test_r_goes_on_from_the_estimate_where_the_regression_expects_more():
+    series = weeks(seasons(156 + 16))
+    result, today = forecast_cases(series, FLU, model="learnt"), estimate_r(series, FLU).latest_values[0]
+    assert abs(result.r[3, 0] - today) < abs(result.r[3, 6] - today) / 3
 
 
 def test_a_small_region_takes_its_growth_from_the_others():
@@ -72,7 +82,7 @@ def test_a_small_region_takes_its_growth_from_the_others():
         forecast(study_of(small, *others), ForecastOptions(), "Small") for others in (large, [])
     )
     assert together.weekly[3, 1] > 1.5 * alone.weekly[3, 1]
-    assert "other regions" in together.reason
+    assert "common trend" in together.reason
 
 
 def test_another_regions_later_days_change_nothing():
@@ -85,15 +95,13 @@ def test_another_regions_later_days_change_nothing():
         )
         for cases, more in ((other[:90], []), (surged, [unborn]))
     )
-    assert "regional" in first.weights
+    assert (first.paths != forecast(study_of(own), ForecastOptions()).paths).any()
     assert (first.paths == second.paths).all()
 
 
-def test_the_replays_that_weigh_the_members_see_no_later_week():
+def test_the_replays_that_the_regression_learns_from_see_no_later_week():
     totals = np.array([seasons(150, size, size) for size in (5, 50, 500)], float)
-    whole, cut = (
-        examine(Weeks(each, 0 * each, np.sin(each)), TUNED.terms) for each in (totals, totals[:, :120])
-    )
+    whole, cut = (Predictors.of(Weeks(each, 0 * each, is_daily=True)) for each in (totals, totals[:, :120]))
     assert whole.past_terms[:, 119] == pytest.approx(cut.past_terms[:, -1])
     assert np.abs(cut.past_terms[:, -1]).sum(axis=(0, 1)).all()
 

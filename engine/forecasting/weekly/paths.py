@@ -7,17 +7,23 @@ from scipy import ndimage
 
 from engine.core.arrays import DAY, Floats
 from engine.core.renewal import r_from_growth
-from engine.forecasting.weekly.outlook import FREEDOM, Outlook
+from engine.forecasting.weekly.regression import FREEDOM, Outlook
 from engine.forecasting.weekly.series import unit_of
 from engine.projection.latest_fit import LatestFit
 
+# All of these are judgements.
 #: A path's error is one of today's level plus a wandering growth. These set only its shape, not its size.
 _LEVEL_SD, _GROWTH_SD, _GROWTH_KEPT = 0.08, 0.02, 0.96
 #: The spread of the last week's level, as a share of that of the week after.
 _SPREAD_NOW = 0.55
 #: At least this share of a week's variance is the epidemic's, however noisy the reports.
 _LEAST_OWN_VARIANCE = 0.3
-_LARGEST_ERROR, _SMOOTHING_DAYS, _FASTEST_GROWTH = 7, 2.5, 0.5
+#: In scales of the t distribution, so that no path explodes.
+_LARGEST_ERROR = 7
+#: The sd in days of the smoothing between weeks, and the fastest daily growth that is turned into an R.
+_SMOOTHING_DAYS, _FASTEST_GROWTH = 2.5, 0.5
+#: The days over which R passes from today's estimate to the one that the path's growth implies.
+_JOINING_DAYS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +36,6 @@ class DatedOutlook:
 def weekly_paths(
     fit: LatestFit,
     dated: DatedOutlook,
-    member: str,
     week_noise: float,
     shape: tuple[int, int],
     rng: np.random.Generator,
@@ -40,7 +45,7 @@ def weekly_paths(
     `week_noise` is the variance that reporting will add to a log weekly total.
     """
     (paths, days), outlook, start = shape, dated.outlook, fit.start
-    centre, variance = outlook.centres[member], outlook.spreads[member] ** 2
+    centre, variance = outlook.centre, outlook.scale**2
     if not fit.incidence.is_level:
         week_noise = week_noise + np.expm1(centre) * np.exp(-2 * centre)
     spread = np.sqrt(
@@ -59,7 +64,18 @@ def weekly_paths(
     r = np.interp(np.diff(logs)[:, skipped + delay :], grid, r_from_growth(grid, start.lags))
     if start.imported:
         r *= 1 - start.imported / np.maximum(counts, start.imported)
-    return r, counts
+    return _joined_to(start.r, r), counts
+
+
+def _joined_to(today: Floats, implied: Floats) -> Floats:
+    """Each path starts from the draw of `today`'s R that has its rank, and reaches its own within a week.
+
+    The regression knows more than the estimate of R does, so the two differ, and R would otherwise jump.
+    """
+    ranks = np.argsort(np.argsort(implied[:, 0]))
+    gap = np.sort(today)[(2 * ranks + 1) * len(today) // (2 * len(ranks))] - implied[:, 0]
+    fading = np.maximum(1 - np.arange(1, implied.shape[1] + 1) / _JOINING_DAYS, 0)
+    return np.maximum(implied + gap[:, None] * fading, 0)
 
 
 def _daily_curve(weekly: Floats) -> Floats:

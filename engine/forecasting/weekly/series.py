@@ -5,19 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import DAY, Floats
+from engine.core.arrays import DAY, Bools, Floats
 from engine.core.incidence import Incidence
 from engine.filters.silent_days import merge_silent_days
 from engine.forecasting.result import daily_values
 
-#: Eight years. Older seasons would have next to no weight.
+#: Judgement: eight years. Older seasons say little of the next.
 _MOST_WEEKS = 420
 #: A level is scaled so that its median is this, which puts its unit out of play.
 _USUAL_LEVEL = 100
-#: With fewer known days than this, a week of counts is unknown.
+#: Judgement: with fewer known days than this, a week of counts is unknown.
 _FEWEST_DAYS = 4
-#: The days at the end of a week that show a turn first.
-_LAST_DAYS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +24,9 @@ class Weeks:
 
     totals: Floats
     #: The variance of each log total that comes from reports still to arrive.
-    doubt: Floats
-    #: For daily reports: how much more a week's last days grew on the week before than the whole did.
-    last_days: Floats | None = None
+    nowcast_variance: Floats
+    #: Whether a region's totals are sums of daily counts.
+    is_daily: Bools | bool = False
     #: Whether the totals are counts, which have Poisson noise.
     counted: bool = True
 
@@ -38,11 +36,10 @@ class Weeks:
         longest = max(int((last - each.first_day) // DAY) + 1 for each in series)
         weeks = int(np.clip(longest // 7, 1, _MOST_WEEKS))
         days = np.array([_days_by_week(each, last, weeks) for each in series])
-        is_daily = np.array([np.mean(each.periods[-28:]) < 2 and not each.is_level for each in series])
         return cls(
             totals=days.sum(axis=-1),
-            doubt=np.array([_doubt(each, last, weeks) for each in series]),
-            last_days=np.where(is_daily[:, None], _late_growth(days), np.nan),
+            nowcast_variance=np.array([_nowcast_variance(each, last, weeks) for each in series]),
+            is_daily=np.array([np.mean(each.periods[-28:]) < 2 and not each.is_level for each in series]),
             counted=not series[0].is_level,
         )
 
@@ -85,11 +82,6 @@ def _days_by_week(incidence: Incidence, last: np.datetime64, weeks: int) -> Floa
     return days
 
 
-def _late_growth(days: Floats) -> Floats:
-    late_share = np.log1p(days[..., -_LAST_DAYS:].sum(axis=-1)) - np.log1p(days.sum(axis=-1))
-    return np.nan_to_num(np.diff(late_share, prepend=np.nan))
-
-
 def _completed(week: Floats, before: Floats) -> Floats:
     """A missing day has the share that its weekday had the week before."""
     missing = np.isnan(week)
@@ -97,11 +89,11 @@ def _completed(week: Floats, before: Floats) -> Floats:
     return np.where(missing, pattern * week[~missing].sum() / pattern[~missing].sum(), week)
 
 
-def _doubt(incidence: Incidence, last: np.datetime64, weeks: int) -> Floats:
-    doubt, pending = np.zeros(weeks), incidence.observation.pending
+def _nowcast_variance(incidence: Incidence, last: np.datetime64, weeks: int) -> Floats:
+    variance, pending = np.zeros(weeks), incidence.observation.pending
     if pending is None:
-        return doubt
+        return variance
     weeks_back = (last - pending.ends) // DAY // 7
     for back in np.unique(weeks_back[(weeks_back >= 0) & (weeks_back < weeks)]):
-        doubt[-1 - back] = np.log1p(pending.draws[:, weeks_back == back].sum(axis=1).clip(0)).var()
-    return doubt
+        variance[-1 - back] = np.log1p(pending.draws[:, weeks_back == back].sum(axis=1).clip(0)).var()
+    return variance

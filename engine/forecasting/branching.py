@@ -12,9 +12,9 @@ from engine.core.arrays import Floats
 from engine.core.renewal import infectiousness
 from engine.projection.latest_fit import LatestFit
 
-#: With more cases than this in its last serial interval, an outbreak is not small.
+#: Judgement: with more cases than this in its last serial interval, an outbreak is not small.
 _SMALL = 20
-#: Variance beyond Poisson's, over the mean, that is too little to be worth drawing.
+#: Judgement: variance beyond Poisson's, over the mean, that is too little to be worth drawing.
 LEAST_CLUSTERING = 0.1
 
 
