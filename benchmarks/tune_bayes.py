@@ -32,7 +32,7 @@ SETTINGS = {
     "_PACE_POWER": (learning, 1.0, 2.0),
     "IN_OUTBREAKS": (clusters, np.array([0.25] * 4), np.array([0.001, 0.001, 0.008, 0.99])),
     "_CLEAR_WEEKDAYS": (clusters, 0.05, 0.2),
-    "_SPREADS": (model, 2, 4),
+    "_WHITENING_ORDER": (model, 2, 4),
 }
 
 

@@ -6,7 +6,7 @@ from components.figures.figure import Figure, Panel
 from components.figures.forecasts import fan_range
 from components.figures.palette import GREY, RED, SKY, VIOLET
 from engine.core.incidence import Incidence
-from engine.forecasting.recent import final_weeks
+from engine.forecasting.final_counts import final_weeks
 from engine.forecasting.result import MEDIAN, Forecast, past_weeks
 
 _WEEKS, _SMALL_TYPE = 12, 11

@@ -14,7 +14,7 @@ from engine.core.arrays import DAY, Dates, Floats
 from engine.core.estimate import Estimate
 from engine.core.incidence import Incidence
 from engine.core.signals import SIGNALS
-from engine.forecasting.recent import final_medians
+from engine.forecasting.final_counts import final_medians
 from engine.forecasting.result import MEDIAN, Forecast, daily_values, past_weeks, week_rule
 from engine.forecasting.stable_period import StablePeriod
 from engine.forecasting.weekly.terms import WEEKS_A_YEAR

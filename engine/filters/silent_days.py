@@ -50,8 +50,8 @@ def silent_reports(incidence: Incidence) -> Bools:
 
 def unreported_tail(incidence: Incidence) -> int:
     """How many days at the end are silent, and so still to be reported."""
-    spoken = np.flatnonzero(~silent_reports(incidence))
-    return int(incidence.periods[spoken[-1] + 1 :].sum()) if spoken.size else 0
+    reported = np.flatnonzero(~silent_reports(incidence))
+    return int(incidence.periods[reported[-1] + 1 :].sum()) if reported.size else 0
 
 
 def merge_silent_days(incidence: Incidence) -> Incidence:

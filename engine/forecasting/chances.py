@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core.arrays import Dates, Floats
 from engine.core.incidence import Incidence
-from engine.forecasting.recent import final_draws, final_weeks
+from engine.forecasting.final_counts import final_draws, final_weeks
 from engine.forecasting.result import Forecast, by_week
 from engine.forecasting.track_record import score_unit
 from engine.forecasting.weekly.series import last_known_day

@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.estimate import Estimate
 from engine.core.incidence import Incidence
 from engine.core.options import Options, setting
-from engine.forecasting import futures
+from engine.forecasting.alvarez_curves import oscillator, towards_target
 from engine.forecasting.ceiling import within_ceiling
 from engine.forecasting.ensemble import MEMBER_LABELS, main_reason, mixed_paths, renewal_share
 from engine.forecasting.outbreak import Outbreak
@@ -192,8 +192,8 @@ def _depletion_warning(incidence: Incidence, population: float | None, paths: Fl
 
 def _alvarez_future(r: Floats, slope: Floats, past: Floats, options: ForecastOptions, days: int) -> Floats:
     if options.model.endswith("oscillator"):
-        return futures.oscillator(r, slope, past, days)
-    return futures.towards_target(r, slope, options.target, options.target_days, days)
+        return oscillator(r, slope, past, days)
+    return towards_target(r, slope, options.target, options.target_days, days)
 
 
 def _assumed_r(

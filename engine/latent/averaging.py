@@ -19,7 +19,7 @@ from engine.latent.model import Noise, Point
 #: The factors between neighbouring variances of the trend and of the reports.
 _TREND_STEP, _DISPERSION_STEP = 3.0, 4.0
 #: The grid is explored around each point whose log evidence is within this of the best.
-_DROP = 2.5
+_EVIDENCE_RANGE = 2.5
 _MOST_POINTS, _MOST_COMPONENTS = 40, 10
 #: Points with less than this share of the best one's weight are left out of the mixture.
 _LEAST_WEIGHT = 0.04
@@ -58,7 +58,7 @@ def components(point: Point, learner: Learner, clustering_prior: Mapping[float, 
         ranked = sorted(solved, key=lambda index: -solved[index][0])
         best = solved[ranked[0]][0]
         index = next((each for each in ranked if each not in explored), None)
-        if index is None or solved[index][0] < best - _DROP or len(solved) >= _MOST_POINTS:
+        if index is None or solved[index][0] < best - _EVIDENCE_RANGE or len(solved) >= _MOST_POINTS:
             break
         explored.add(index)
         solved |= {each: grid.solve(each) for each in grid.neighbours(index) if each not in solved}
@@ -102,8 +102,8 @@ class _Grid:
         others = {name: term for name, term in point.priors.items() if name not in varied}
         self._gradient, self._band = self._model.prior_derivatives(replace(point, priors=others))
         self._renewal = _Term.of(self._band.shape, point.priors["renewal"])
-        self._entries = self._model.readout.entries(point.state)
-        beyond_poisson = (self._noise.dispersion - self._model.reports.doubt) * point.expected
+        self._entries = self._model.report_means.entries(point.state)
+        beyond_poisson = (self._noise.dispersion - self._model.reports.extra_dispersion) * point.expected
         self._over_poisson = float(beyond_poisson.mean())
         self._trends: dict[float, _Term] = {}
         self._dispersions: dict[float, tuple[Noise, float]] = {}
@@ -163,8 +163,8 @@ class _Grid:
         """And the log of the reports' likelihood, times the prior of that dispersion."""
         if factor not in self._dispersions:
             reports, noise = self._model.reports, self._noise
-            dispersion = (noise.dispersion - reports.doubt) * factor + reports.doubt
-            misfit = noise.trust * reports.likelihood.deviance(self._point.expected, dispersion) / 2
+            dispersion = (noise.dispersion - reports.extra_dispersion) * factor + reports.extra_dispersion
+            misfit = noise.report_weights * reports.likelihood.deviance(self._point.expected, dispersion) / 2
             score = (reports.likelihood.best_log_density(dispersion) - misfit).sum()
             score += DISPERSION.log_density(self._learner.dispersion * factor)
             self._dispersions[factor] = replace(noise, dispersion=dispersion), float(score)

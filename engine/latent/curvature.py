@@ -18,13 +18,16 @@ class Curvature:
         of_priors: tuple[Floats, Floats] | None = None,
         entries: Floats | None = None,
     ) -> None:
-        """The priors' derivatives and the readout's entries may be given, where they are at hand."""
-        readout, design = model.readout, model.reports.effects
-        self._readout, self._entries = readout, readout.entries(point.state) if entries is None else entries
+        """The priors' derivatives and the report means' entries may be given, where they are at hand."""
+        report_means, design = model.report_means, model.reports.effects
+        self._means, self._entries = (
+            report_means,
+            report_means.entries(point.state) if entries is None else entries,
+        )
         slopes, self._curvatures = model.report_derivatives(point, noise)
         gradient, band = of_priors or model.prior_derivatives(point)
-        gradient += readout.gradient(self._entries, slopes)
-        readout.add_curvature(self._entries, self._curvatures, band)
+        gradient += report_means.gradient(self._entries, slopes)
+        report_means.add_curvature(self._entries, self._curvatures, band)
         self.banded = Cholesky(band)
         #: The Gauss–Newton step, of the state and of the effects.
         self.step, self.effects_step = -self.banded.solve(gradient), np.zeros(0)
@@ -35,12 +38,12 @@ class Curvature:
         self.effects_sd = np.zeros(0)
         if design.shape[1]:
             weighted = design * self._curvatures[:, None]
-            border = np.column_stack([readout.gradient(self._entries, each) for each in weighted.T])
+            border = np.column_stack([report_means.gradient(self._entries, each) for each in weighted.T])
             followed = self.banded.solve(border)
             covariance = np.linalg.inv(np.eye(design.shape[1]) + design.T @ weighted - border.T @ followed)
-            pull = point.effects + design.T @ slopes + border.T @ self.step
-            self.effects_step = -covariance @ pull
-            self.gain -= float(pull @ self.effects_step) / 2
+            effects_gradient = point.effects + design.T @ slopes + border.T @ self.step
+            self.effects_step = -covariance @ effects_gradient
+            self.gain -= float(effects_gradient @ self.effects_step) / 2
             self.log_determinant -= np.linalg.slogdet(covariance)[1]
             self.step -= followed @ self.effects_step
             self.loadings = followed @ np.linalg.cholesky(covariance)
@@ -48,7 +51,7 @@ class Curvature:
 
     def leverage(self, covariance: Floats) -> Floats:
         """The share of each report's fitted value that comes from the report itself."""
-        return np.clip(self._readout.variances(self._entries, covariance) * self._curvatures, 0, 1)
+        return np.clip(self._means.variances(self._entries, covariance) * self._curvatures, 0, 1)
 
     def sd(self, covariance: Floats) -> Floats:
         return np.sqrt(covariance[:, 0] + (self.loadings**2).sum(axis=1))

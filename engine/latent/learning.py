@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.latent.curvature import Curvature
-from engine.latent.likelihoods import LogNormal, trust
+from engine.latent.likelihoods import LogNormal, robust_weights
 from engine.latent.model import Model, Noise, Point
 
 
@@ -37,9 +37,12 @@ class Prior:
     def update(self, variance: float, squares: float, freedom: float) -> float:
         """`squares` is the sum of residuals² over `variance`."""
         distance = math.log(variance / self.centre)
-        stiffness = 2 * (self.tail_freedom + 1) / (self.tail_freedom * self.log_sd**2 + distance**2)
-        pull = stiffness * distance
-        step = math.log((squares + max(-pull, 0) + stiffness) / (freedom + max(pull, 0) + stiffness))
+        prior_precision = 2 * (self.tail_freedom + 1) / (self.tail_freedom * self.log_sd**2 + distance**2)
+        prior_slope = prior_precision * distance
+        step = math.log(
+            (squares + max(-prior_slope, 0) + prior_precision)
+            / (freedom + max(prior_slope, 0) + prior_precision)
+        )
         return min(max(variance * math.exp(min(max(1.4 * step, -2), 2)), self.low), self.high)
 
 
@@ -63,14 +66,14 @@ _USUAL_INTERVAL, _PACE_POWER, _BRIEF_DAYS = 4.8, 1.5, 70
 
 
 @dataclass(frozen=True, eq=False)
-class Freedoms:
+class DegreesOfFreedom:
     """How much of each residual the rest of the model determines."""
 
     priors: dict[str, Floats]
     reports: Floats
 
     @classmethod
-    def of(cls, point: Point, curvature: Curvature, covariance: Floats) -> "Freedoms":
+    def of(cls, point: Point, curvature: Curvature, covariance: Floats) -> "DegreesOfFreedom":
         learnt = ("trend", "weekday size", "weekday drift")
         priors = {name: term.freedom(covariance) for name, term in point.priors.items() if name in learnt}
         return cls(priors, 1 - curvature.leverage(covariance))
@@ -95,9 +98,9 @@ class Learner:
         if isinstance(reports.likelihood, LogNormal):
             logs = np.log(reports.level[reports.ends])
             self._log_level = logs - logs.mean()
-        self.trust: Floats = np.ones(len(reports.counts))
+        self.report_weights: Floats = np.ones(len(reports.counts))
         self.counted_share, self.counted = np.zeros((2, nodes))
-        # Where nobody is infectious, the pull of R to 1 would pass for evidence of a steady R.
+        # Where nobody is infectious, the shrinkage of R to 1 would pass for evidence of a steady R.
         self._informed = model.rough_pressure / (model.rough_pressure + 1)
         step = model.grid.step
         self._near_trend, self._near_r = _Window(_TREND_WINDOW / step), _Window(_USUAL_R_WINDOW / step)
@@ -113,8 +116,8 @@ class Learner:
             usual_log_r=self.usual_log_r,
             reversion=self.reversion(self.trend),
             clustering=self.clustering,
-            dispersion=self._usual_dispersion + model.reports.doubt,
-            trust=self.trust,
+            dispersion=self._usual_dispersion + model.reports.extra_dispersion,
+            report_weights=self.report_weights,
             weekday_size=self.weekday_size,
             weekday_drift=self.weekday_drift,
             counted_share=self.counted_share,
@@ -128,8 +131,8 @@ class Learner:
     @property
     def _usual_dispersion(self) -> Floats:
         # A longer report averages out its days' errors.
-        noisiness = np.exp(-self._taylor_power * self._log_level)
-        return self.dispersion * self.local_dispersion * noisiness / self.model.reports.lengths
+        taylor_factor = np.exp(-self._taylor_power * self._log_level)
+        return self.dispersion * self.local_dispersion * taylor_factor / self.model.reports.lengths
 
     def move_to(self, clustering: float, trend: float, dispersion: float) -> None:
         """To that clustering, and by those factors, as the evidence on the grid has it."""
@@ -138,14 +141,16 @@ class Learner:
         # The update ignores the reversion, and in weekly counts would take a quick R for noise again.
         self._learns_trend = self.model.reports.is_daily
 
-    def weigh_reports(self, expected: Floats, leeway: float = 1.0) -> None:
+    def weigh_reports(self, expected: Floats, inflation: float = 1.0) -> None:
         reports = self.model.reports
-        self.trust = trust(
-            reports.likelihood.deviance(expected, (self._usual_dispersion + reports.doubt) * leeway)
+        self.report_weights = robust_weights(
+            reports.likelihood.deviance(
+                expected, (self._usual_dispersion + reports.extra_dispersion) * inflation
+            )
         )
-        self.trust[reports.vouched] = 1
+        self.report_weights[reports.marked_real] = 1
 
-    def learn(self, point: Point, freedoms: Freedoms) -> None:
+    def learn(self, point: Point, freedoms: DegreesOfFreedom) -> None:
         self._learn_dispersion(point.expected, freedoms.reports)
         self._learn_trend(point, freedoms.priors["trend"])
         if self.model.has_weekdays:
@@ -164,8 +169,10 @@ class Learner:
         model, reports = self.model, self.model.reports
         if not model.counts_infectors:
             return
-        dispersion = self._usual_dispersion + reports.doubt
-        share = np.minimum(self.trust, 1) * (reports.lengths == 1) / (1 + dispersion * point.expected)
+        dispersion = self._usual_dispersion + reports.extra_dispersion
+        share = (
+            np.minimum(self.report_weights, 1) * (reports.lengths == 1) / (1 + dispersion * point.expected)
+        )
         self.counted_share, self.counted = np.zeros((2, reports.days))
         self.counted_share[reports.ends] = self.outbreak * share * np.minimum(reports.share[reports.ends], 1)
         infections = np.exp(point.state[model.log_cases])
@@ -177,7 +184,7 @@ class Learner:
         log_r = point.state[self.model.log_r][1:-1]
         self.usual_log_r = informed * self._near_r(informed * log_r) / self._informed_nearby
         updated = self.trend_prior.update(self.trend, squares.sum(), freedom.sum())
-        shrinkage = _TREND_SHRINKAGE * math.sqrt(self.model.slowness)
+        shrinkage = _TREND_SHRINKAGE * math.sqrt(self.model.interval_ratio)
         local = self._near_trend.ratio(squares * self.local_trend, freedom, shrinkage)
         self.local_trend = np.clip(local, *_TREND_RANGE)
         if self._learns_trend:
@@ -185,17 +192,19 @@ class Learner:
 
     def _learn_dispersion(self, expected: Floats, freedom: Floats) -> None:
         reports, usual = self.model.reports, self._usual_dispersion
-        variance = 1 + (usual + reports.doubt) * expected
+        variance = 1 + (usual + reports.extra_dispersion) * expected
         # The deviance is steadier against outliers, but its mean is not 1 for small counts, while
         # Pearson's is.
         pearson = (reports.counts - expected) ** 2 / (expected * variance)
-        misfit = np.where(expected > 5, reports.likelihood.deviance(expected, usual + reports.doubt), pearson)
+        misfit = np.where(
+            expected > 5, reports.likelihood.deviance(expected, usual + reports.extra_dispersion), pearson
+        )
         share = usual * expected / variance
         squares, freedom = share * misfit * 21 / (20 + misfit), share * freedom
         # Only a share of the variance answers to the dispersion, so its step is that much longer.
-        boost = 1 / np.clip(np.sum(share**2) / max(share.sum(), 1e-9), 0.2, 1) / 1.4
+        step_factor = 1 / np.clip(np.sum(share**2) / max(share.sum(), 1e-9), 0.2, 1) / 1.4
         updated = DISPERSION.update(
-            self.dispersion, max(freedom.sum() + boost * (squares - freedom).sum(), 0), freedom.sum()
+            self.dispersion, max(freedom.sum() + step_factor * (squares - freedom).sum(), 0), freedom.sum()
         )
         by_day = np.zeros((2, reports.days))
         by_day[:, reports.ends] = squares * self.local_dispersion, freedom

@@ -7,7 +7,7 @@ from scipy import special
 
 from engine.core.arrays import Floats
 
-_TAIL_FREEDOM, _HOPELESS_DEVIANCE = 12.0, 60.0
+_TAIL_FREEDOM, _REJECTION_DEVIANCE = 12.0, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,6 @@ class LogNormal:
         return np.log(np.where(self.values > 0, self.values, self.limit) / expected) / np.sqrt(dispersion)
 
 
-def trust(deviance: Floats) -> Floats:
+def robust_weights(deviance: Floats) -> Floats:
     """A report's weight: Student's, and falling to nothing for a backlog that no noise explains."""
-    return (_TAIL_FREEDOM + 1) / (_TAIL_FREEDOM + deviance) / (1 + (deviance / _HOPELESS_DEVIANCE) ** 2)
+    return (_TAIL_FREEDOM + 1) / (_TAIL_FREEDOM + deviance) / (1 + (deviance / _REJECTION_DEVIANCE) ** 2)

@@ -8,7 +8,7 @@ from engine.core.arrays import Floats
 from engine.core.renewal import infectiousness
 from engine.latent.banded import Residuals, windows
 from engine.latent.grid import Grid, without_tail
-from engine.latent.readout import Readout
+from engine.latent.report_means import ReportMeans
 from engine.latent.reports import Reports
 from engine.latent.shares import rough_weekday_factors
 
@@ -18,7 +18,7 @@ PERSISTENCE = 0.83
 #: huge R.
 BACKGROUND = 0.02
 _SEED_CURVATURE_SD, _SEED_GROWTH_SD = 0.02, 0.15
-_FIRST_LOG_R_SD, _PULL_TO_ONE = 1.0, 0.08
+_FIRST_LOG_R_SD, _SHRINKAGE_TO_ONE = 1.0, 0.08
 REVERSION = 0.008
 #: With a mean interval longer than this many days, R returns to its usual value and jolts more slowly.
 _SLOW_INTERVAL = 8.5
@@ -27,7 +27,7 @@ _LEAST_VARIANCE = 1e-5
 #: With more cases a day than this, what chance does to them is too little to tell from a wandering R.
 _FEW_CASES = 500
 #: The spread of a case's offspring over the days is undone by this many geometric spreads in turn.
-_SPREADS = 3
+_WHITENING_ORDER = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Noise:
     #: Each report's squared coefficient of variation beyond Poisson noise: 1/φ.
     dispersion: Floats
     #: Each report's weight.
-    trust: Floats
+    report_weights: Floats
     #: The variance of the first week's weekday effects, and of their daily change.
     weekday_size: float
     weekday_drift: float
@@ -99,10 +99,10 @@ class Model:
         self.known_weekdays: Floats = np.ones(reports.days)
         if reports.has_weekdays and not self.has_weekdays:
             self.known_weekdays = rough_weekday_factors(self._single_days())
-        self.readout = Readout(
+        self.report_means = ReportMeans(
             reports, grid, kernels, reports.share * self.known_weekdays, self.first, self.stride
         )
-        self.width = max(self.stride * max(reach, 6) + 2, self.readout.width)
+        self.width = max(self.stride * max(reach, 6) + 2, self.report_means.width)
 
         #: On each day, by the date of infection.
         self.imported = self._earlier(reports.imported)
@@ -115,13 +115,13 @@ class Model:
         # Small outbreaks are noisy, and so is a sudden one, whose few infectors set its noise.
         poisson_variance = 1 / (np.minimum(self.level, 4 * self.rough_pressure) + 1) / grid.step
         self._poisson_sd = np.sqrt(poisson_variance + _LEAST_VARIANCE)
-        # Luck is log-normal with a mean of 1, so in logs it falls short by half its variance.
+        # The innovation is log-normal with a mean of 1, so in logs it falls short by half its variance.
         infectious = self.rough_pressure / (self.rough_pressure + 1)
-        self._shortfall = self._poisson_sd**2 * (self._interval @ self._interval) * infectious / 2
+        self._lognormal_shift = self._poisson_sd**2 * (self._interval @ self._interval) * infectious / 2
         self.ridge = np.zeros(self.size)
         self.ridge[: self.first] = 1.0
         self.ridge[: self.first : self.stride] = 0
-        self.ridge[self.log_r] = (_PULL_TO_ONE / (1 + self.rough_pressure / 20) + 1e-3) * grid.step
+        self.ridge[self.log_r] = (_SHRINKAGE_TO_ONE / (1 + self.rough_pressure / 20) + 1e-3) * grid.step
         self.ridge[self.first + 1] += _FIRST_LOG_R_SD**-2 / 2
         if self.has_weekdays:
             self.ridge[self.weekday] = _WEEKDAY_RIDGE
@@ -129,9 +129,9 @@ class Model:
         self.persistence = PERSISTENCE**grid.step
         carried = (1 - self.persistence) / (1 - PERSISTENCE)
         self.mean_interval = float(self.lags @ np.arange(1, len(self.lags) + 1))
-        self.slowness = max(self.mean_interval / _SLOW_INTERVAL, 1)
+        self.interval_ratio = max(self.mean_interval / _SLOW_INTERVAL, 1)
         self.trend_scale = grid.step * carried**2
-        self.reversion = REVERSION / self.slowness * grid.step * carried
+        self.reversion = REVERSION / self.interval_ratio * grid.step * carried
 
     def first_guess(self) -> Floats:
         state = np.zeros(self.size)
@@ -143,7 +143,7 @@ class Model:
         return np.exp(state[self.weekday]) if self.has_weekdays else self.known_weekdays
 
     def expected(self, state: Floats, effects: Floats) -> Floats:
-        means = self.readout.means(state)
+        means = self.report_means.means(state)
         return means * np.exp(self.reports.effects @ effects) if effects.size else means
 
     def at(self, state: Floats, effects: Floats, noise: Noise) -> Point:
@@ -164,13 +164,13 @@ class Model:
         self, state: Floats, effects: Floats, priors: dict[str, Residuals], expected: Floats, noise: Noise
     ) -> Point:
         deviance = self.reports.likelihood.deviance(expected, noise.dispersion)
-        cost = float(noise.trust @ deviance + self.ridge @ state**2 + effects @ effects) / 2
+        cost = float(noise.report_weights @ deviance + self.ridge @ state**2 + effects @ effects) / 2
         return Point(state, effects, priors, expected, cost + sum(term.cost for term in priors.values()))
 
     def report_derivatives(self, point: Point, noise: Noise) -> tuple[Floats, Floats]:
         """The cost's slope and curvature in each report's log mean."""
         slope, curvature = self.reports.likelihood.derivatives(point.expected, noise.dispersion)
-        return noise.trust * slope, noise.trust * curvature
+        return noise.report_weights * slope, noise.report_weights * curvature
 
     def prior_derivatives(self, point: Point) -> tuple[Floats, Floats]:
         """The gradient and banded curvature of all the cost but the reports'."""
@@ -230,8 +230,10 @@ class Model:
         return Residuals(values, 1 / noise.trend, self.first + 1, self.stride, jacobian)
 
     def _renewal(self, state: Floats, noise: Noise, precision: Floats) -> Residuals:
-        """A node's luck is xₜ − log(Rₜ·Λₜ + background). A case that infects many does so throughout its
-        interval, so luck is correlated in time. On a coarse grid, Λ holds some of the node's own infections.
+        """A node's innovation, its chance in transmission, is xₜ − log(Rₜ·Λₜ + background).
+
+        A case that infects many does so throughout its interval, so innovations are correlated in time. On a
+        coarse grid, Λ holds some of the node's own infections.
         """
         first = self.first - (len(self._interval) - 1) * self.stride
         cases, known = np.exp(state[first :: self.stride]), self.imported_pressure
@@ -245,17 +247,17 @@ class Model:
         jacobian *= -r / expected
         jacobian[-1] += 1
         jacobian /= self._poisson_sd
-        luck = state[self.log_cases] - np.log(expected) + noise.clustering * self._shortfall
-        luck /= self._poisson_sd
+        innovation = state[self.log_cases] - np.log(expected) + noise.clustering * self._lognormal_shift
+        innovation /= self._poisson_sd
         by_r = -offspring / expected / self._poisson_sd
-        # Each row is what is new in a node's luck, beside what it keeps of those before.
+        # Each row is what is new in a node's innovation, beside what it keeps of those before.
         nodes, reach, order = self.grid.nodes, len(jacobian), len(self._whitening) - 1
         changes, following = np.zeros((reach + order, nodes)), np.zeros((order + 1, nodes))
         for back, weight in enumerate(self._whitening):
             changes[order - back :][:reach, back:] += weight * jacobian[:, : nodes - back]
             following[order - back, back:] = weight * by_r[: nodes - back]
         return Residuals(
-            values=np.convolve(luck, self._whitening)[:nodes],
+            values=np.convolve(innovation, self._whitening)[:nodes],
             precision=precision,
             first=first - order * self.stride,
             stride=self.stride,
@@ -276,6 +278,6 @@ class Model:
 def _whitening(interval: Floats) -> Floats:
     """The filter that undoes a spread like the `interval`'s: geometric ones in turn, of its variance."""
     steps = np.arange(len(interval))
-    variance = max(float(interval @ steps**2 - (interval @ steps) ** 2), 1e-6) / _SPREADS
+    variance = max(float(interval @ steps**2 - (interval @ steps) ** 2), 1e-6) / _WHITENING_ORDER
     kept = 1 + (1 - np.sqrt(1 + 4 * variance)) / (2 * variance)
-    return np.poly(np.full(_SPREADS, kept)) / (1 - kept) ** _SPREADS
+    return np.poly(np.full(_WHITENING_ORDER, kept)) / (1 - kept) ** _WHITENING_ORDER

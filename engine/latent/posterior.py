@@ -12,14 +12,14 @@ from engine.intervals.serial_interval import SerialInterval
 from engine.latent.averaging import Component, components, typical
 from engine.latent.clusters import clustering_prior, outbreak_chance
 from engine.latent.curvature import Curvature
-from engine.latent.learning import Freedoms, Learner
+from engine.latent.learning import DegreesOfFreedom, Learner
 from engine.latent.model import Model, Noise, Point
 from engine.latent.reports import Reports
 from engine.observation.testing import TESTS_POWER, TESTS_POWER_SD
 
 MOST_ROUNDS, _MOST_FINAL_STEPS = 14, 40
 #: A step is small when it moves log R by less than this many posterior standard deviations.
-_SETTLED = 0.05
+_TOLERANCE = 0.05
 _LONGEST_STEP = 2.0
 #: The variances are first weighed on a grid once the reports' own noise is roughly known.
 _GRID_ROUND = 1
@@ -78,7 +78,7 @@ class Posterior:
         """The squared coefficient of variation of one recent day's report, beyond Poisson noise."""
         reports = self.model.reports
         factor = typical(self.components)[2]
-        return float(factor * (self.noise.dispersion - reports.doubt)[-1] * reports.lengths[-1])
+        return float(factor * (self.noise.dispersion - reports.extra_dispersion)[-1] * reports.lengths[-1])
 
     @property
     def tests_power(self) -> tuple[float, float]:
@@ -119,7 +119,7 @@ def fit(
 def _fit(model: Model, incidence: Incidence, rounds: int) -> Posterior:
     learner = Learner(model)
     state, effects = model.first_guess(), np.zeros(model.reports.effects.shape[1])
-    learner.weigh_reports(model.expected(state, effects), leeway=10)
+    learner.weigh_reports(model.expected(state, effects), inflation=10)
     noise = learner.noise
     point = model.at(state, effects, noise)
     for _ in range(2):
@@ -130,7 +130,7 @@ def _fit(model: Model, incidence: Incidence, rounds: int) -> Posterior:
         # The covariance is the dearest part, and after the first rounds what it tells changes little.
         if turn < rounds // 4 or turn % 2 == 0:
             covariance = curvature.banded.covariance()
-            freedoms, sd = Freedoms.of(point, curvature, covariance), curvature.sd(covariance)
+            freedoms, sd = DegreesOfFreedom.of(point, curvature, covariance), curvature.sd(covariance)
         learner.learn(point, freedoms)
         if turn == _GRID_ROUND:
             learner.outbreak = outbreak_chance(model, incidence, model.weekday_factors(point.state))
@@ -142,13 +142,13 @@ def _fit(model: Model, incidence: Incidence, rounds: int) -> Posterior:
                 (learner.clustering,) = prior
         noise = learner.noise
         point = model.reweighted(point, noise)
-        if _moved(model, previous, point, sd) < _SETTLED / 2 and turn > _GRID_ROUND + 1:
+        if _moved(model, previous, point, sd) < _TOLERANCE / 2 and turn > _GRID_ROUND + 1:
             break
     converged = False
     for _ in range(_MOST_FINAL_STEPS):
         previous = point
         point, curvature = _newton_step(model, point, noise)
-        if converged := _moved(model, previous, point, sd) < _SETTLED:
+        if converged := _moved(model, previous, point, sd) < _TOLERANCE:
             break
     return Posterior(model, noise, point, components(point, learner, prior), converged)
 

@@ -50,12 +50,12 @@ class Reports:
     #: The last of `effects` is that of the tests.
     follows_tests: bool
     #: Each report's squared coefficient of variation beyond the usual one.
-    doubt: Floats
+    extra_dispersion: Floats
     likelihood: NegativeBinomial | LogNormal
     unit: float
     has_weekdays: bool
     #: The reports that are marked as real, and so keep their full weight.
-    vouched: Bools
+    marked_real: Bools
     notes: tuple[str, ...]
 
     @classmethod
@@ -109,13 +109,14 @@ class Reports:
             share=np.pad(shares.known, (0, days_after), constant_values=1),
             effects=by_report(shares.effects),
             follows_tests=shares.follows_tests,
-            doubt=by_report(shares.doubt) ** 2 + (_STOCK_NOISE / (counts + 1) if is_stock else 0),
+            extra_dispersion=by_report(shares.extra_sd) ** 2
+            + (_STOCK_NOISE / (counts + 1) if is_stock else 0),
             likelihood=(
                 LogNormal(counts / unit, _SMALLEST_LEVEL) if incidence.is_level else NegativeBinomial(counts)
             ),
             unit=unit,
             has_weekdays=bool(has_weekdays),
-            vouched=window_sums(1.0 * real[usable], 1 + _AFTER_REAL) > 0,
+            marked_real=window_sums(1.0 * real[usable], 1 + _AFTER_REAL) > 0,
             notes=(
                 *merged.notes,
                 *(f"{what} ({number:,}) were left out." for what, number in left_out if number),

@@ -25,7 +25,7 @@ class Shares:
     known: Floats
     effects: Floats
     #: The sd in logs of what is left unexplained, for this day alone.
-    doubt: Floats
+    extra_sd: Floats
     #: The last column of `effects` is that of the tests.
     follows_tests: bool
 
@@ -35,7 +35,7 @@ class Shares:
         known = np.ones(days)
         effects: list[Floats] = [np.zeros((days, 0))]
         holiday = np.isin(incidence.dates, observation.holidays)
-        doubt = np.where(
+        extra_sd = np.where(
             holiday, _HOLIDAY_SD, _CATCH_UP_SD * (window_sums(1.0 * holiday, _CATCH_UP_DAYS + 1) > 0)
         )
         if (pending := observation.pending) is not None:
@@ -51,7 +51,7 @@ class Shares:
             effort = testing_effort(incidence, incidence.dates)
             known = known * np.exp(TESTS_POWER * effort)
             effects.append(TESTS_POWER_SD * effort[:, None])
-        return cls(known, np.hstack(effects), doubt, observation.tests is not None)
+        return cls(known, np.hstack(effects), extra_sd, observation.tests is not None)
 
 
 def rough_weekday_factors(daily: Floats) -> Floats:

@@ -9,8 +9,8 @@ from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.core.marks import BACKLOG, CHANGE, IGNORE, Mark, marked
 from engine.filters.silent_days import merge_silent_days
-from engine.observation.explanations import expected_logs, likeliest_fault, step_size
-from engine.observation.second_look import DOUBT, expected_values, left_out, recent_logs
+from engine.observation.fault_model import expected_logs, likeliest_fault, step_size
+from engine.observation.second_look import FAULT_THRESHOLD, expected_values, left_out, recent_logs
 from engine.results.verdict import day_name
 
 #: The step at a change in counting is measured with the reports of up to this many days after it.
@@ -58,7 +58,7 @@ def _shortfall_made_up(incidence: Incidence, backlog: Bools, lags: Floats) -> tu
         return incidence, 0
     stall = likeliest_fault(logs, np.ones(len(logs.logs), bool), lags, np.ones(1), may_be_late=True)
     reports, logs = recent_logs(incidence, incidence.ends[backlog][-1])
-    if stall is None or stall.chance < DOUBT or not stall.reports[-1] or logs is None:
+    if stall is None or stall.chance < FAULT_THRESHOLD or not stall.reports[-1] or logs is None:
         return incidence, 0
     unknown, late = reports.ends >= before.ends[stall.reports][0], reports.ends >= first
     if unknown.all():

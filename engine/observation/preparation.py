@@ -13,8 +13,8 @@ from engine.intervals.builtin import FALLBACK, named_interval
 from engine.intervals.serial_interval import SerialInterval
 from engine.observation.delay import Delays, counted_by_report, with_delay
 from engine.observation.holidays import holiday_dates, new_year_caution, without_holidays
+from engine.observation.late.adjustment import with_late_reports
 from engine.observation.late.settings import LateOptions
-from engine.observation.late.settle import settle
 from engine.observation.marking import with_marks
 from engine.observation.options import FITTED, ObservationOptions
 from engine.observation.second_look import second_look, without_unfilled_days
@@ -51,7 +51,7 @@ def prepare(raw: Incidence, preparation: Preparation) -> Incidence:
         raw, fitted = counted_by_report(raw)
     # A patient is counted on every day of a stay, so occupied beds are no count of events.
     incidence = replace(raw, is_level=True) if SIGNALS[raw.signal].kind == "stock" else raw
-    incidence = settle(incidence, late, preparation.report_delay)
+    incidence = with_late_reports(incidence, late, preparation.report_delay)
     if observing.holidays:
         incidence = without_holidays(
             incidence, holiday_dates(observing.holidays, raw.first_day, raw.last_day)
@@ -65,7 +65,7 @@ def prepare(raw: Incidence, preparation: Preparation) -> Incidence:
     incidence = with_delay(incidence, preparation.delays, fitted)
     lags = preparation.lags
     incidence = with_marks(incidence, lags)
-    # `settle` has looked at a triangle's releases. A week's first figure is most of it, and is looked at too.
+    # A triangle's releases have had their look. A week's first figure is most of it, and gets one too.
     if raw.triangle is None or not (raw.is_daily or incidence.observation.suspect):
         incidence = second_look(incidence, lags, late.complete)
     disease = preparation.delays.disease

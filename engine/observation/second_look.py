@@ -10,7 +10,7 @@ from engine.core.marks import CHANGE, REAL, marked
 from engine.core.observation import Caution, Suspect
 from engine.filters.silent_days import merge_silent_days
 from engine.intervals.delays import named_delay
-from engine.observation.explanations import Fault, LogReports, likeliest_fault
+from engine.observation.fault_model import Fault, LogReports, likeliest_fault
 from engine.observation.testing import TESTS_POWER, testing_effort
 from engine.results.verdict import day_name
 
@@ -24,11 +24,11 @@ _TYPICAL_DELAY = frozen(named_delay("gamma:5,3"))
 _MEMORY_DAYS, _FEWEST_REPORTS, _FEWEST_REMEMBERED = 56, 7, 26
 #: The answer leaves the last reports out once a fault is this likely. Earlier ones must nearly surely be
 #: at fault, since the reports after them hold the fit in place.
-DOUBT, _NEARLY_SURE = 0.3, 0.9
+FAULT_THRESHOLD, _EARLIER_FAULT_THRESHOLD = 0.3, 0.9
 #: Where fewer cases than this were expected, none can have piled up or gone missing: more are an outbreak.
 _FEWEST_EXPECTED = 5
 #: Reports that are off by less than this factor are left to the method, as noise.
-_NOISE = 1.4
+_LEAST_FACTOR = 1.4
 _NUMBERS = ("", "", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
@@ -38,8 +38,8 @@ def without_unfilled_days(incidence: Incidence) -> Incidence:
     if wait is None:
         return incidence
     first_day = max(incidence.snapshot_day - (wait - 1) * DAY, incidence.first_day + _KEPT_DAYS * DAY)
-    vouched = marked(incidence.observation.marks, [REAL], incidence.starts, incidence.ends)
-    later = (incidence.ends >= first_day) & ~vouched
+    marked_real = marked(incidence.observation.marks, [REAL], incidence.starts, incidence.ends)
+    later = (incidence.ends >= first_day) & ~marked_real
     if not later.any() or not (incidence.cases[~later] > 0).any() or (~later).sum() < 3:
         return incidence
     first_day = incidence.starts[later][0]
@@ -64,8 +64,8 @@ def second_look(incidence: Incidence, lags: Floats, complete: bool = False) -> I
     if suspect is None:
         return incidence
     # Real reports may be a burst as well as a turn, so a return to what came before them is no surprise.
-    vouched = marked(incidence.observation.marks, [REAL], incidence.starts, incidence.ends)
-    if vouched.any() and _suspect(left_out(incidence, vouched), lags, complete) is None:
+    marked_real = marked(incidence.observation.marks, [REAL], incidence.starts, incidence.ends)
+    if marked_real.any() and _suspect(left_out(incidence, marked_real), lags, complete) is None:
         return incidence
     doubted = (incidence.ends >= suspect.first) & (incidence.ends <= suspect.last)
     return left_out(incidence, doubted).observed(suspect=suspect)
@@ -77,18 +77,18 @@ def _suspect(incidence: Incidence, lags: Floats, complete: bool) -> Suspect | No
     if logs is None:
         return None
     # Whoever vouches for some days has seen those before them too.
-    vouched = marked(observation.marks, [REAL, CHANGE], reports.starts, reports.ends)
-    doubtable = np.cumsum(vouched[::-1])[::-1] == 0
+    marked_real = marked(observation.marks, [REAL, CHANGE], reports.starts, reports.ends)
+    doubtable = np.cumsum(marked_real[::-1])[::-1] == 0
     delay = _TYPICAL_DELAY if observation.delay is None else observation.delay
     may_be_late = not (complete or incidence.is_level or incidence.dated_by == "report")
     fault = likeliest_fault(logs, doubtable, lags, delay, may_be_late)
-    if fault is None or fault.chance < (DOUBT if fault.reports[-1] else _NEARLY_SURE):
+    if fault is None or fault.chance < (FAULT_THRESHOLD if fault.reports[-1] else _EARLIER_FAULT_THRESHOLD):
         return None
     seen = float(reports.cases[fault.reports].sum())
     expected = float(expected_values(reports, fault.expected)[fault.reports].sum())
     if (complete and seen < expected) or (expected < _FEWEST_EXPECTED and not incidence.is_level):
         return None
-    if np.abs(logs.logs - fault.expected).max() < np.log(_NOISE):
+    if np.abs(logs.logs - fault.expected).max() < np.log(_LEAST_FACTOR):
         return None
     first, last = reports.starts[fault.reports][0], reports.ends[fault.reports][-1]
     finding, is_plural = _finding(first, last, fault, seen / expected, reports.dated)

@@ -11,7 +11,7 @@ from engine.results.verdict import day_name
 from engine.scenarios.plans import Phase, Plan
 
 #: The estimate is smooth, so it spreads a sudden change over about this many days on each side.
-_BLURRED = 4
+_SMOOTHED_DAYS = 4
 _WEEK = 7
 
 
@@ -63,7 +63,7 @@ def before_and_after(
     estimate: Estimate, day: np.datetime64, lag: int, generation: float, dated: bool
 ) -> BeforeAfter:
     """A change shows in the estimate `lag` days later. Each period lasts a week or a generation."""
-    gap, length = max(_BLURRED, round(generation / 2)), max(_WEEK, round(generation))
+    gap, length = max(_SMOOTHED_DAYS, round(generation / 2)), max(_WEEK, round(generation))
     near, far = gap * DAY, (gap + length - 1) * DAY
     shows = day + lag * DAY
     first, last = estimate.dates[estimate.known][0], estimate.dates[estimate.latest]

@@ -1,4 +1,4 @@
-"""Counts drawn from given normal scores, so that plans can share their luck.
+"""Counts drawn from given normal scores, so that plans can have common random numbers.
 
 Each is the law's quantile at Φ(score): exact for small means, and by Cornish–Fisher for the rest. So the
 cost does not grow with the counts. Arguments broadcast.

@@ -20,7 +20,7 @@ _TRIED_AT_ONCE = 9
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    #: The boldest value that is enough, as is every safer one tried. None if even the safest is not.
+    #: The least strict value that is enough, as is every safer one tried. None if even the safest is not.
     value: int | None
     #: At `value`, or else at the safest.
     overflow_chance: float
@@ -90,13 +90,13 @@ def longest_wait(situation: Situation, plan: Plan) -> Limit:
 
 
 def _search(situation: Situation, plan_at: Callable[[int], Plan], values: Sequence[int]) -> Limit:
-    """`values` run from the safest to the boldest. Each round fills in the step to the first that fails."""
-    accepted, boldness = situation.options.risk / 100, 1 if values[-1] > values[0] else -1
+    """`values` run from the strictest down. Each round fills in the step to the first that fails."""
+    accepted, direction = situation.options.risk / 100, 1 if values[-1] > values[0] else -1
     found: dict[int, float] = {}
     while values:
         runs = simulate(situation, [plan_at(value) for value in values], loads=())
         found |= {value: run.overflow_chance for value, run in zip(values, runs, strict=True)}
-        in_order = sorted(found, key=lambda value: boldness * value)
+        in_order = sorted(found, key=lambda value: direction * value)
         enough = next((place for place, each in enumerate(in_order) if found[each] > accepted), len(in_order))
         if enough in (0, len(in_order)):
             break

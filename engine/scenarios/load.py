@@ -51,7 +51,7 @@ class Load:
                 if patients is None:
                     rates = hospital.path_rates(shape[1], of_patients if options.rates == "drawn" else None)
                     patients = Patients(
-                        hospital, severity.anchors, rates, past_cases, plans, days, of_patients
+                        hospital, severity.known_patients, rates, past_cases, plans, days, of_patients
                     )
                 self._sources[name] = patients
 

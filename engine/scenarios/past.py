@@ -29,8 +29,8 @@ def past_of(situation: Situation, raw: Incidence, quantity: str, by_week: bool) 
         dates, values = past_weeks(raw, _WEEKS_SHOWN) if by_week else (raw.dates, raw.per_day())
     elif learnt := severity.learnt.get(quantity):
         dates, values = learnt.reported if quantity in UNITS else (learnt.week_ends, learnt.observed)
-    elif quantity in severity.anchors.occupied:
-        dates, values = np.array([today]), np.array([severity.anchors.occupied[quantity]])
+    elif quantity in severity.known_patients.occupied:
+        dates, values = np.array([today]), np.array([severity.known_patients.occupied[quantity]])
     else:
         return None
     if not len(dates):

@@ -8,8 +8,8 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.scenarios.draws import binomial_from_scores
 from engine.scenarios.hospital import UNITS, Hospital
-from engine.scenarios.occupancy import Foreseen
 from engine.scenarios.stays import Stays, still_to_leave
+from engine.scenarios.suspect_occupancy import Predicted
 
 #: The rows of the three kinds of patient that each unit holds: ward, recovering in intensive care, dying.
 _KINDS = {"ward": [0], "icu": [1, 2]}
@@ -20,7 +20,7 @@ _SHARED_SD, _OWN_SD, _NO_GUIDE_SD = 1.5, 0.5, 10.0
 
 
 @dataclass(frozen=True)
-class Anchors:
+class KnownPatients:
     """What is known of today's hospitals."""
 
     #: The patients in `ward` and `icu` today. Paths start from exactly these.
@@ -41,7 +41,7 @@ class Patients:
     def __init__(
         self,
         hospital: Hospital,
-        anchors: Anchors,
+        known: KnownPatients,
         rates: Floats,
         past_cases: Floats,
         plans: int,
@@ -50,9 +50,9 @@ class Patients:
     ) -> None:
         """`rates` are the hospital's `path_rates`."""
         (lengths, leaving), paths = _stays(hospital, past_cases), rates.shape[1]
-        shares = _scaled(-np.diff(rates, axis=0, append=0), anchors, leaving.sum(axis=1), past_cases, rng)
+        shares = _scaled(-np.diff(rates, axis=0, append=0), known, leaving.sum(axis=1), past_cases, rng)
         inside = rng.poisson(shares[:, None] * leaving[..., None])
-        for unit, patients in anchors.occupied.items():
+        for unit, patients in known.occupied.items():
             kinds = _KINDS[unit]
             weights = (shares.mean(axis=1)[kinds, None] + 1e-12) * (leaving + 1e-9 * lengths[:, 1:])[kinds]
             drawn = rng.multinomial(round(patients), weights.ravel() / weights.sum(), paths)
@@ -81,15 +81,15 @@ class Patients:
         return np.sum([self._stays[kind].inside for kind in _KINDS[quantity]], axis=0)
 
 
-def foreseen_patients(
+def predicted_patients(
     hospital: Hospital, past_cases: Floats, unit: str, others: Mapping[str, float]
-) -> Foreseen:
+) -> Predicted:
     """In `unit`, from the stated rates and from the patients that `others` hold."""
     shares = -np.diff(hospital.path_rates(1, None), axis=0, append=0)
     expected = _expected(shares, _stays(hospital, past_cases)[1].sum(axis=1))
     mean, covariance = _log_factors({name: (count, expected[name]) for name, count in others.items()}, True)
     place = UNITS.index(unit)
-    return Foreseen(expected[unit][0] * np.exp(mean[place].item()), covariance[place, place])
+    return Predicted(expected[unit][0] * np.exp(mean[place].item()), covariance[place, place])
 
 
 def _stays(hospital: Hospital, past_cases: Floats) -> tuple[Floats, Floats]:
@@ -119,20 +119,24 @@ def _log_factors(seen: Mapping[str, tuple[float, Floats]], own_rates: bool) -> t
 
 
 def _scaled(
-    shares: Floats, anchors: Anchors, in_bed: Floats, past_cases: Floats, rng: np.random.Generator
+    shares: Floats,
+    known: KnownPatients,
+    in_bed: Floats,
+    past_cases: Floats,
+    rng: np.random.Generator,
 ) -> Floats:
     expected = _expected(shares, in_bed)
-    seen = {unit: (anchors.occupied[unit], expected[unit]) for unit in anchors.scaled}
-    if not seen and anchors.admitted is not None:
-        seen["ward"] = (anchors.admitted, past_cases[-7:].sum() * shares.sum(axis=0))
+    seen = {unit: (known.occupied[unit], expected[unit]) for unit in known.scaled}
+    if not seen and known.admitted is not None:
+        seen["ward"] = (known.admitted, past_cases[-7:].sum() * shares.sum(axis=0))
     scaled = shares.copy()
     if seen:
-        mean, covariance = _log_factors(seen, anchors.own_rates)
+        mean, covariance = _log_factors(seen, known.own_rates)
         errors = np.linalg.cholesky(covariance) @ rng.standard_normal((len(UNITS), shares.shape[1]))
         for unit, factor in zip(UNITS, np.exp(mean + errors), strict=True):
-            if unit not in anchors.stated:
+            if unit not in known.stated:
                 scaled[_KINDS[unit]] *= factor
-    if "deaths" in anchors.stated:
+    if "deaths" in known.stated:
         scaled[_DYING - 1] = np.maximum(scaled[_KINDS["icu"]].sum(axis=0) - shares[_DYING], 0)
         scaled[_DYING] = shares[_DYING]
     return scaled / np.maximum(scaled.sum(axis=0) * (1 + 1e-12), 1)

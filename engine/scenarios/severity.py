@@ -9,7 +9,7 @@ from engine.core.arrays import Floats
 from engine.intervals.delays import named_delay
 from engine.intervals.diseases import DISEASES, Disease
 from engine.scenarios.hospital import UNITS, Hospital
-from engine.scenarios.patients import Anchors
+from engine.scenarios.patients import KnownPatients
 from engine.scenarios.secondary.learning import Learnt
 
 LOADS = (*UNITS, "deaths")
@@ -25,7 +25,7 @@ class Severity:
     #: The quantities that rest on rates which are not known to be this disease's. They make no headline.
     borrowed: tuple[str, ...] = LOADS
     learnt: Mapping[str, Learnt] = field(default_factory=dict)
-    anchors: Anchors = field(default_factory=Anchors)
+    known_patients: KnownPatients = field(default_factory=KnownPatients)
     #: For `PUBLISHED` deaths: the share of cases, and the weights of days 0, 1, … from case to death.
     fatality: float = 0.0
     to_death: Floats = field(default_factory=lambda: np.ones(1))
@@ -75,7 +75,7 @@ def severity_of(
     )
     if "admissions" in learnt and not set(stated) & set(UNITS):
         admitted = float(learnt["admissions"].observed[-1])
-    anchors = Anchors(
+    known = KnownPatients(
         occupied=occupied,
         scaled=tuple(unit for unit in sets_rate if unit not in stated),
         stated=stated,
@@ -83,7 +83,7 @@ def severity_of(
         own_rates=of_covid,
     )
     # Real admissions and the user's own stay leave nothing of the paper's ward.
-    if basis["ward"] == PAPER and anchors.admitted is not None and hospital.gives_stay("ward"):
+    if basis["ward"] == PAPER and known.admitted is not None and hospital.gives_stay("ward"):
         basis["ward"] = GIVEN
     to_death = f"gamma:{hospital.death_stay},{hospital.death_stay_sd}"
     if published and published.onset_to_death and not hospital.gives_stay("deaths"):
@@ -95,11 +95,11 @@ def severity_of(
         borrowed=borrowed,
         withheld=withheld,
         learnt={name: learnt[name] for name in LOADS if basis[name] == LEARNT},
-        anchors=anchors,
+        known_patients=known,
         fatality=(published.fatality or 0.0) if published else 0.0,
         to_death=named_delay(to_death) if basis["deaths"] == PUBLISHED else np.ones(1),
         notes=_notes(
-            {name: basis[name] for name in LOADS if name not in withheld}, hospital, anchors, published
+            {name: basis[name] for name in LOADS if name not in withheld}, hospital, known, published
         ),
     )
 
@@ -113,11 +113,11 @@ def listed(quantities: list[str] | tuple[str, ...]) -> str:
 def _notes(
     basis: Mapping[str, str],
     hospital: Hospital,
-    anchors: Anchors,
+    known: KnownPatients,
     published: Disease | None,
 ) -> tuple[str, ...]:
     notes = [
-        f"The rate for {_NAMES[unit]} is scaled to today's {anchors.occupied[unit]:,.0f} patients, with a "
+        f"The rate for {_NAMES[unit]} is scaled to today's {known.occupied[unit]:,.0f} patients, with a "
         f"stay of {getattr(hospital, f'{unit}_stay'):g} days"
         f"{'' if hospital.gives_stay(unit) else ' as for early COVID-19'}."
         for unit in UNITS
@@ -130,9 +130,9 @@ def _notes(
             f"For {listed(stated)}: of reported cases, {hospital.rate('admitted'):.1%} are admitted, "
             f"{hospital.rate('icu'):.1%} need intensive care and {hospital.rate('deaths'):.1%} die."
         )
-    if (of_paper := [name for name in basis if basis[name] == PAPER and name not in anchors.stated]) and (
-        anchors.scaled or anchors.admitted is not None
+    if (of_paper := [name for name in basis if basis[name] == PAPER and name not in known.stated]) and (
+        known.scaled or known.admitted is not None
     ):
-        known = f"today's {listed(anchors.scaled)}" if anchors.scaled else "last week's admissions"
-        notes.append(f"The rates for {listed(of_paper)} are then scaled as far as {known} call for.")
+        basis_text = f"today's {listed(known.scaled)}" if known.scaled else "last week's admissions"
+        notes.append(f"The rates for {listed(of_paper)} are then scaled as far as {basis_text} call for.")
     return tuple(notes)

@@ -19,17 +19,17 @@ from engine.projection.starting_paths import StartingPaths
 from engine.results.verdict import day_name
 from engine.scenarios.draws import binomial_from_scores, even_scores
 from engine.scenarios.hospital import UNITS, Hospital
+from engine.scenarios.immunity import Susceptibles
 from engine.scenarios.left_to_infect import LeftToInfect, Source, left_to_infect, population_of
 from engine.scenarios.load import Load
-from engine.scenarios.occupancy import Doubt
 from engine.scenarios.options import ScenarioOptions
 from engine.scenarios.outcome import Outcome, Paths, Scenarios
+from engine.scenarios.plan_effect import PlanEffect
 from engine.scenarios.plans import Plan
-from engine.scenarios.policy import Policy
 from engine.scenarios.severity import LOADS, Severity, listed
 from engine.scenarios.starting_r import QuotedR
 from engine.scenarios.stays import Stays, still_to_leave
-from engine.scenarios.susceptibles import Susceptibles
+from engine.scenarios.suspect_occupancy import SuspectOccupancy
 
 #: The paper's daily R is gamma with this rate, so that its variance is a tenth of its mean.
 DAILY_R_RATE = 10.0
@@ -52,7 +52,7 @@ class Situation:
     disease: Disease | None = None
     #: The estimate that the paths' R is centred on. None where they have another R.
     quoted: QuotedR | None = None
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[SuspectOccupancy, ...] = ()
 
     @property
     def dates(self) -> Dates:
@@ -163,8 +163,8 @@ def simulate(
     susceptibles = Susceptibles(pool - incubating.inside, everyone, situation.population or 1, options.waning)
     limits = {unit: capacity[unit] for unit in situation.triggering_units}
     effects = even_scores(options.paths, of_effects)
-    policies = [Policy(plan, situation.dates, r, limits, effects) for plan in plans]
-    doses, protecting = np.array([[each.doses, each.protecting] for each in policies]).transpose(1, 2, 0)
+    plan_effects = [PlanEffect(plan, situation.dates, r, limits, effects) for plan in plans]
+    doses, protecting = np.array([[each.doses, each.protecting] for each in plan_effects]).transpose(1, 2, 0)
     triggers = {phase.beds for plan in plans for phase in plan.of_kind("trigger")} & set(limits)
     written = {"cases", *(situation.loads if loads is None else loads)}
     needed = {*written, *situation.watched, *triggers} - {"cases"}
@@ -183,8 +183,8 @@ def simulate(
         beds = {unit: load.today(unit) for unit in triggers}
         factors = np.array(
             [
-                policy.on(day, {unit: each[k] for unit, each in beds.items()}, susceptibles.count[k] / pool)
-                for k, policy in enumerate(policies)
+                effect.on(day, {unit: each[k] for unit, each in beds.items()}, susceptibles.count[k] / pool)
+                for k, effect in enumerate(plan_effects)
             ]
         )
         today = rng.gamma(DAILY_R_RATE * r, 1 / DAILY_R_RATE) if options.variation == "daily" else r
@@ -208,8 +208,8 @@ def simulate(
     for unit in situation.watched:
         over |= values[unit] > capacity[unit]
     return [
-        Paths({name: values[name][:, k] for name in written}, policy.restricted, over[:, k])
-        for k, policy in enumerate(policies)
+        Paths({name: values[name][:, k] for name in written}, effect.restricted, over[:, k])
+        for k, effect in enumerate(plan_effects)
     ]
 
 
@@ -241,8 +241,8 @@ def cautions(situation: Situation, plans: Sequence[Plan]) -> tuple[str, ...]:
         for plan in plans
         for unit in sorted({phase.beds for phase in plan.of_kind("trigger")} - {*situation.triggering_units})
     ]
-    anchors, stay = situation.severity.anchors, round(situation.hospital.ward_stay)
-    if sum(anchors.occupied[unit] for unit in anchors.scaled) > start.past[-stay:].sum() + 1:
+    known_patients, stay = situation.severity.known_patients, round(situation.hospital.ward_stay)
+    if sum(known_patients.occupied[unit] for unit in known_patients.scaled) > start.past[-stay:].sum() + 1:
         notes.append(
             f"Today's patients outnumber the {situation.noun} of the last {stay} days, so the beds fall "
             "even if all are admitted. Check both."
@@ -268,7 +268,7 @@ def compare(situation: Situation, plans: Sequence[Plan], loads: Sequence[str] | 
 
 
 def sampled(situation: Situation, plans: Sequence[Plan], count: int) -> pd.DataFrame:
-    """The first `count` whole paths. A `sample` has the same luck under every plan."""
+    """The first `count` whole paths. A `sample` has the same random draws under every plan."""
     dates = situation.dates
     return pd.concat(
         pd.DataFrame(

@@ -52,7 +52,7 @@ class Waiting:
 
 
 def cost_of_waiting(situation: Situation, plan: Plan) -> Waiting:
-    """Every start has the same horizon and the same luck."""
+    """Every start has the same horizon and the same random draws."""
     first = plan.first_day(as_date(situation.dates[0]))
     days_left = max((as_date(situation.dates[-1]) - first).days, _WEEK)
     waits = np.arange(min(MOST_WEEKS, days_left // _WEEK) + 1) * _WEEK

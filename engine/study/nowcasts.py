@@ -11,9 +11,9 @@ from engine.core.incidence import Incidence
 from engine.core.observation import Pending, Suspect
 from engine.core.work import Work
 from engine.forecasting.result import MEDIAN, QUANTILES, quantile_table, quantiles_of
+from engine.observation.late.adjustment import pending_reports
 from engine.observation.late.nowcast import nowcast as at_face_value
 from engine.observation.late.releases import Releases, ends_until
-from engine.observation.late.settle import pending_reports
 from engine.observation.late.suspects import partly_caught_up
 from engine.observation.preparation import Preparation
 from engine.study.study import Study

@@ -8,9 +8,9 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.core.signals import SIGNALS
-from engine.scenarios.occupancy import Doubt, screened
 from engine.scenarios.secondary.learning import Learnt, learn
 from engine.scenarios.secondary.routes import by_both_routes
+from engine.scenarios.suspect_occupancy import SuspectOccupancy, screened
 from engine.study.study import Study
 
 _FEWEST_PATHS = 1000
@@ -40,7 +40,7 @@ def outcome_paths(
         return None
 
 
-def occupancy(study: Study, unit: str, region: str) -> tuple[Incidence, Doubt | None]:
+def occupancy(study: Study, unit: str, region: str) -> tuple[Incidence, SuspectOccupancy | None]:
     """The patients in their beds, `screened`. They are not prepared: that moves counts between days."""
     return study.work.remember(screened, study.scoped(of=unit).raw(region))
 

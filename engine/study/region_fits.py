@@ -12,7 +12,7 @@ from engine.core.incidence import Incidence
 from engine.core.observation import Observation
 from engine.core.options import Options
 from engine.core.work import Work
-from engine.forecasting.recent import final_weeks
+from engine.forecasting.final_counts import final_weeks
 from engine.observation.preparation import Preparation, prepare
 from engine.regions.pooling import POOLED_DAYS
 from engine.regions.summary import (

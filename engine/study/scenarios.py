@@ -15,17 +15,17 @@ from engine.intervals.delays import mean_and_sd, named_delay
 from engine.intervals.diseases import DISEASES
 from engine.projection.latest_fit import LatestFit
 from engine.regions.hierarchy import fit_hierarchy
+from engine.scenarios.backdating import dated_by_infection
 from engine.scenarios.hospital import UNITS, Hospital
-from engine.scenarios.infections import dated_by_infection
-from engine.scenarios.occupancy import Doubt, Foreseen
 from engine.scenarios.options import ScenarioOptions
 from engine.scenarios.outcome import Scenarios
-from engine.scenarios.patients import foreseen_patients
+from engine.scenarios.patients import predicted_patients
 from engine.scenarios.plans import Plan
 from engine.scenarios.secondary.learning import FOLLOWERS, Learnt
 from engine.scenarios.severity import PAPER, severity_of
 from engine.scenarios.simulate import Situation, compare
 from engine.scenarios.starting_r import QuotedR, with_starting_r
+from engine.scenarios.suspect_occupancy import Predicted, SuspectOccupancy
 from engine.study.outcomes import learnt_outcome, occupancy
 from engine.study.study import Study
 
@@ -132,7 +132,7 @@ def _learnt(study: Study, region: str) -> tuple[dict[str, Learnt], list[str]]:
 
 def _patients_in_file(
     study: Study, raw: Incidence, learnt: dict[str, Learnt]
-) -> tuple[dict[str, float], list[Doubt]]:
+) -> tuple[dict[str, float], list[SuspectOccupancy]]:
     """Today's, in each unit that the data have."""
     patients, doubts = {}, []
     for unit in UNITS:
@@ -157,7 +157,7 @@ def _patients_in_file(
 
 def _doubts_by_hand(
     study: Study, raw: Incidence, hospital: Hospital, in_file: dict[str, float], past_cases: Floats
-) -> list[Doubt]:
+) -> list[SuspectOccupancy]:
     """Each is held against the data's own number, or else the disease's rates and the other unit."""
     today = raw.ends[-1:]
     if marked(raw.observation.marks, (REAL,), today, today).any():
@@ -165,11 +165,13 @@ def _doubts_by_hand(
     has_rates = study.disease == DISEASES["covid"] and raw.signal == CASES
     doubts, known = [], dict(in_file)
     for unit, patients in hospital.occupied.items():
-        foreseen = Foreseen(in_file[unit]) if unit in in_file else None
-        if foreseen is None and has_rates:
-            foreseen = foreseen_patients(hospital, past_cases, unit, known)
-        if foreseen is None or foreseen.allows(patients):
+        predicted = Predicted(in_file[unit]) if unit in in_file else None
+        if predicted is None and has_rates:
+            predicted = predicted_patients(hospital, past_cases, unit, known)
+        if predicted is None or predicted.allows(patients):
             known[unit] = patients
         else:
-            doubts.append(Doubt(unit, raw.last_day, raw.last_day, patients, foreseen.patients, by_hand=True))
+            doubts.append(
+                SuspectOccupancy(unit, raw.last_day, raw.last_day, patients, predicted.patients, by_hand=True)
+            )
     return doubts

@@ -22,7 +22,7 @@ _WALKS_WITH_TOTALS, _WALKS_WITHOUT = (1, 8, 64), (0.03, 0.3)
 #: Without totals, the sd of the reference's unknown daily growth rate.
 _UNKNOWN_GROWTH = 0.05
 #: The log evidence that a wilder walk must gain.
-_PROOF = 2.0
+_EVIDENCE_MARGIN = 2.0
 _DRAWS, DAYS_AHEAD = 1000, 56
 
 
@@ -101,7 +101,7 @@ def fit_shares(
         abundance = np.interp(bins.days, days, cases)[1:, None] * (share[1:] + share[:-1]) / 2
         walk = np.diff(bins.days)[:, None] / (mean_interval**2 * np.maximum(abundance, 0.5))
         fits = [_Laplace(bins, clock, walk * multiple, base, dispersion, share) for multiple in walks]
-        fit = max(fits, key=lambda each: each.evidence - _PROOF * fits.index(each))
+        fit = max(fits, key=lambda each: each.evidence - _EVIDENCE_MARGIN * fits.index(each))
         share, dispersion, log_advantage = fit.share, fit.dispersion, fit.mode[-variants:]
         lead = np.sum(_at(days, bins.days, share) * gain * log_advantage, axis=1)
         steady = np.zeros(len(dates)) if growth is None else growth - lead

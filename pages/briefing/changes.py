@@ -7,7 +7,7 @@ from engine.core.arrays import DAY
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.filters.silent_days import spread_silent_days
-from engine.forecasting.recent import final_medians
+from engine.forecasting.final_counts import final_medians
 from engine.regions.likelihood import complete_part
 from engine.regions.summary import counts_events
 from engine.results.verdict import day_name, gives_trend, trend, with_band

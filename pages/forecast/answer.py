@@ -11,8 +11,8 @@ from engine.core.incidence import Incidence
 from engine.core.signals import CASES, SIGNALS
 from engine.forecasting.chances import PEAK_WEEKS, Comparison
 from engine.forecasting.ending import SURE, Ending
+from engine.forecasting.final_counts import final_weeks
 from engine.forecasting.forecast import MODELS
-from engine.forecasting.recent import final_weeks
 from engine.forecasting.result import MEDIAN, Forecast, past_weeks
 from engine.results.verdict import day_name
 from engine.study.chances import Chances

@@ -15,11 +15,11 @@ from engine.core.ranges import Range
 from engine.results.verdict import day_name
 from engine.scenarios.hospital import UNITS, Hospital
 from engine.scenarios.left_to_infect import Source, usual_share
-from engine.scenarios.occupancy import Doubt
 from engine.scenarios.options import ScenarioOptions
 from engine.scenarios.plans import MOST_PLANS, Plan
 from engine.scenarios.severity import GIVEN, LEARNT, LOADS, PAPER, listed
 from engine.scenarios.simulate import Situation, cautions
+from engine.scenarios.suspect_occupancy import SuspectOccupancy
 from engine.study.marking import mark_on
 from engine.study.scenarios import on_cases, situation_of
 from engine.study.study import ASSUMED_INTERVAL
@@ -152,7 +152,7 @@ class Setup:
         basis = self.visit.basis(*([] if span in headline else [span]), "Not a prediction")
         return Answer(headline, detail=detail.strip(), basis=basis, warnings=warnings, remedies=doubts)
 
-    def _settling(self, doubt: Doubt) -> list[Action]:
+    def _settling(self, doubt: SuspectOccupancy) -> list[Action]:
         study = on_cases(self.visit.study)
         series = (study if doubt.by_hand else study.scoped(of=doubt.unit, region=study.region)).raw()
         return settling_actions(self.visit, [mark_on(series, study.dataset, REAL, doubt.first, doubt.last)])

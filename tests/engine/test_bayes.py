@@ -44,9 +44,12 @@ def fitted(request):
 
 def derivatives(model, point, noise):
     gradient, band = model.prior_derivatives(point)
-    entries, (slopes, curvatures) = model.readout.entries(point.state), model.report_derivatives(point, noise)
-    model.readout.add_curvature(entries, curvatures, band)
-    return gradient + model.readout.gradient(entries, slopes), band
+    entries, (slopes, curvatures) = (
+        model.report_means.entries(point.state),
+        model.report_derivatives(point, noise),
+    )
+    model.report_means.add_curvature(entries, curvatures, band)
+    return gradient + model.report_means.gradient(entries, slopes), band
 
 
 def test_the_gradient_is_the_costs(fitted):
@@ -184,7 +187,7 @@ def test_an_uncertain_interval_widens_the_band_away_from_one():
 
 
 def test_failure_to_converge_is_said(monkeypatch):
-    monkeypatch.setattr(posterior, "_SETTLED", 0)
+    monkeypatch.setattr(posterior, "_TOLERANCE", 0)
     assert "did not converge" in estimate_r(daily(outbreak(1.1, 40)), COVID).warnings[0]
 
 

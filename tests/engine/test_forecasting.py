@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from engine import InputError, estimate_r, forecast_cases, named_interval
 from engine.core.renewal import infectiousness
-from engine.forecasting import futures
+from engine.forecasting import alvarez_curves
 from engine.forecasting.ensemble import MEMBER_LABELS
 from engine.forecasting.forecast import MODELS
 from engine.forecasting.published import fixed_point_cases
@@ -49,24 +49,28 @@ def test_the_hubverse_layout():
 
 @given(st.floats(0.05, 4), st.floats(-1, 1), st.floats(0.05, 4), st.integers(1, 56))
 def test_the_target_is_reached_and_r_stays_positive(r, slope, target, days):
-    course = futures.towards_target(np.array([r]), np.array([slope]), target, days, 60)[0]
+    course = alvarez_curves.towards_target(np.array([r]), np.array([slope]), target, days, 60)[0]
     assert course.min() > 0
     assert course[days - 1 :] == pytest.approx(target)
 
 
 def test_the_target_curve_leaves_with_todays_slope():
-    assert futures.towards_target(np.array([1.2]), np.array([0.001]), 1.0, 5000, 1)[0, 0] == pytest.approx(
-        1.201, abs=1e-5
-    )
+    assert alvarez_curves.towards_target(np.array([1.2]), np.array([0.001]), 1.0, 5000, 1)[
+        0, 0
+    ] == pytest.approx(1.201, abs=1e-5)
 
 
 def test_the_oscillator_finds_a_known_motion_within_its_constraints():
     t = np.arange(-14, 15.0)
     motion = 1 + 0.1 * np.sin(2 * np.pi * (t + 7) / 14)
-    assert futures.fit_oscillator(motion[:15]) == pytest.approx((0, (2 * np.pi / 14) ** 2, 1), abs=0.005)
-    ahead = futures.oscillator(motion[14:15], np.array([-0.1 * 2 * np.pi / 14]), motion[:15], 14)
+    assert alvarez_curves.fit_oscillator(motion[:15]) == pytest.approx(
+        (0, (2 * np.pi / 14) ** 2, 1), abs=0.005
+    )
+    ahead = alvarez_curves.oscillator(motion[14:15], np.array([-0.1 * 2 * np.pi / 14]), motion[:15], 14)
     assert ahead[0] == pytest.approx(motion[15:], abs=0.003)
-    damping, stiffness, _ = futures.fit_oscillator(1 + 0.01 * np.exp(0.2 * t[:15]) * np.sin(1.3 * t[:15]))
+    damping, stiffness, _ = alvarez_curves.fit_oscillator(
+        1 + 0.01 * np.exp(0.2 * t[:15]) * np.sin(1.3 * t[:15])
+    )
     assert damping >= -0.025
     assert 4 * stiffness - damping**2 <= (4 * np.pi / 7) ** 2 + 1e-9
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import rtscope
-from engine.scenarios.occupancy import screened
+from engine.scenarios.suspect_occupancy import screened
 from tests.hospitals import rising_wave, with_patients
 from tests.support import daily
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import Hospital
-from engine.scenarios.patients import Anchors, Patients
+from engine.scenarios.patients import KnownPatients, Patients
 from engine.scenarios.stays import Stays
 
 HOSPITAL, PATHS = Hospital(), 2000
@@ -11,7 +11,7 @@ HOSPITAL, PATHS = Hospital(), 2000
 def occupancy(cases, days, unit, anchors=None):
     """(days, paths), from Poisson cases at a steady level."""
     rng, rates = np.random.default_rng(0), HOSPITAL.path_rates(PATHS, None)
-    patients = Patients(HOSPITAL, anchors or Anchors(), rates, np.full(120, cases), 1, days, rng)
+    patients = Patients(HOSPITAL, anchors or KnownPatients(), rates, np.full(120, cases), 1, days, rng)
     beds = []
     for _ in range(days):
         patients.advance(rng.poisson(cases, (1, PATHS)).astype(float))
@@ -57,7 +57,7 @@ def test_everyone_leaves_once_with_the_spread_of_separate_stays(cohort):
 
 
 def test_rates_are_scaled_to_todays_patients():
-    anchors = Anchors({"icu": 700}, scaled=("icu",))
+    anchors = KnownPatients({"icu": 700}, scaled=("icu",))
     beds = occupancy(50_000, 40, "icu", anchors)
     assert beds.mean(axis=1) == pytest.approx(700, rel=0.01)
     assert beds[0].std() < beds[-1].std() / 2
@@ -69,11 +69,11 @@ def test_rates_are_scaled_to_todays_patients():
 
 def test_rates_are_scaled_to_last_weeks_admissions():
     ward_share = 1 - HOSPITAL.rate("icu") / HOSPITAL.rate("admitted")
-    beds = occupancy(5000, 20, "ward", Anchors(admitted=700))
+    beds = occupancy(5000, 20, "ward", KnownPatients(admitted=700))
     assert beds.mean() == pytest.approx(100 * ward_share * 12, rel=0.01)
 
 
 def test_patients_without_a_recent_case_still_go_home():
-    beds = occupancy(0, 40, "ward", Anchors({"ward": 50}, scaled=("ward",)))
+    beds = occupancy(0, 40, "ward", KnownPatients({"ward": 50}, scaled=("ward",)))
     assert 45 < beds[0].mean() <= 50
     assert not beds[-1].any()

@@ -12,7 +12,7 @@ from engine.core.renewal import growth_from_r
 from engine.core.work import AT_ONCE
 from engine.intervals.delays import named_delay
 from engine.projection.starting_paths import StartingPaths
-from engine.scenarios.infections import dated_by_infection
+from engine.scenarios.backdating import dated_by_infection
 from engine.scenarios.limits import least_cut, limits, longest_wait
 from engine.scenarios.options import ScenarioOptions
 from engine.scenarios.severity import Severity

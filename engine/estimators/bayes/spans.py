@@ -19,7 +19,7 @@ from engine.intervals.serial_interval import SerialInterval
 _RECENT_DAYS, _RECENT_REPORTS, _RECENT_INTERVALS = 140, 52, 12
 _FEW_REPORTS = 8
 #: A series that is only this much longer is fitted whole.
-_SLACK = 1.15
+_WHOLE_WITHIN = 1.15
 #: An earlier span is this many times as long as the recent one.
 _EARLIER_LENGTH = 10
 
@@ -44,7 +44,7 @@ def recent_span(incidence: Incidence, interval: SerialInterval) -> Incidence:
             first = real[-_RECENT_REPORTS:].min(initial=first)
     return (
         incidence
-        if incidence.days <= _SLACK * ((incidence.last_day - first) // DAY)
+        if incidence.days <= _WHOLE_WITHIN * ((incidence.last_day - first) // DAY)
         else incidence.since(first)
     )
 

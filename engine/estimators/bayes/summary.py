@@ -45,7 +45,7 @@ def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterv
     )
     scarce = scarce[np.minimum(np.arange(days) + shift + unseen, reports.days - 1)]
     distrusted = np.zeros(days, bool)
-    distrusted[reports.ends[posterior.noise.trust < _DISTRUSTED_BELOW]] = True
+    distrusted[reports.ends[posterior.noise.report_weights < _DISTRUSTED_BELOW]] = True
     growth = growth_from_r(np.exp(log_r), interval.lags)
     return Estimate(
         method="bayes",
@@ -81,7 +81,7 @@ def _last_period(reports: Reports, incidence: Incidence) -> int:
 
 def _notes(posterior: Posterior, incidence: Incidence, shift: int) -> list[str]:
     model, notes = posterior.model, []
-    if distrusted := (posterior.noise.trust < _DISTRUSTED_BELOW).sum():
+    if distrusted := (posterior.noise.report_weights < _DISTRUSTED_BELOW).sum():
         notes.append(f"Reports that fit nothing around them ({distrusted:,}) were given little weight.")
     if shift:
         notes.append(f"R is dated by infection, {shift} days before the report.")

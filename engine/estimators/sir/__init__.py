@@ -34,7 +34,7 @@ _FEWEST_DAYS = 7
 #: A first day this many times the next week's mean is the first cluster, with nobody infected before it.
 _CLUSTER = 3
 #: For a level, whose share of the population is unknown: no series depletes this.
-_BOUNDLESS = 1e15
+_HUGE_POPULATION = 1e15
 #: The work of an expanding window grows with the square of the days.
 _MOST_EXPANDING_DAYS = 1000
 
@@ -173,7 +173,7 @@ def _notes(incidence: Incidence, options: SirOptions, warm_up: int) -> list[str]
 
 def _population(incidence: Incidence, daily: DailyCounts, options: SirOptions) -> float:
     if incidence.is_level:
-        return _BOUNDLESS
+        return _HUGE_POPULATION
     population = options.population or incidence.population
     if not population:
         raise InputError("The SIR method needs the population. Enter it in its settings.", "sir.population")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.observation.late.delay import Growth
+from engine.observation.late.development import Development
 from engine.observation.late.level import Level
 from engine.observation.late.releases import Releases
 from engine.observation.late.settings import Tuning
@@ -28,19 +28,23 @@ class Errors:
     bias: Floats | float = 0.0
 
 
-def replayed_errors(releases: Releases, growth: Growth, level: Level, tuning: Tuning) -> Errors:
+def replayed_errors(releases: Releases, development: Development, level: Level, tuning: Tuning) -> Errors:
     count, size = releases.counts.shape
     ages = np.arange(size)
     age_now = ages + (releases.latest[-1] - releases.latest)[:, None]
     arrived = _counts_at(releases, np.minimum(age_now, releases.wait)) - releases.counts
 
     def until_now(logs: Floats) -> Floats:
-        return np.expm1(growth.at(logs, ages) - growth.at(logs, age_now)) * growth.completeness * level.mean
+        return (
+            np.expm1(development.at(logs, ages) - development.at(logs, age_now))
+            * development.completeness
+            * level.mean
+        )
 
-    expected, gross = until_now(growth.to_come), until_now(growth.to_be_added).clip(0)
-    in_all = np.expm1(growth.at(growth.to_be_added, ages)) * growth.completeness * level.mean
+    expected, gross = until_now(development.to_come), until_now(development.to_be_added).clip(0)
+    in_all = np.expm1(development.at(development.to_be_added, ages)) * development.completeness * level.mean
     noise = (2 * gross - expected + gross**2 / level.shape).clip(0) / (gross + 1e-9) ** 2
-    error = _tamed((arrived - expected) / (gross + 1e-9), np.sqrt(noise + 1))
+    error = _winsorised((arrived - expected) / (gross + 1e-9), np.sqrt(noise + 1))
     replays = tuning.replays if releases.by_weekday else tuning.weekly_replays
     # A replay counts by how much of its outcome is known, and the first releases had nothing to learn from.
     number = np.arange(count)[:, None]
@@ -70,7 +74,9 @@ def replayed_errors(releases: Releases, growth: Growth, level: Level, tuning: Tu
     shared = np.clip(pooled(products, weights, PRIOR_SHARED**2), 0.2 * total, 0.9 * total)
     recent = weight * 0.5 ** ((count - 1 - number) / tuning.bias_half_life) / (noise + total)
     bias = (error * recent).sum(axis=0) @ near / ((recent.sum(axis=0) + tuning.bias_prior) @ near)
-    return Errors(np.sqrt(shared + growth.unlearnt**2), np.sqrt(total - shared), tuning.bias_share * bias)
+    return Errors(
+        np.sqrt(shared + development.unseen_delay_sd**2), np.sqrt(total - shared), tuning.bias_share * bias
+    )
 
 
 def _counts_at(releases: Releases, ages: np.ndarray) -> Floats:
@@ -80,6 +86,6 @@ def _counts_at(releases: Releases, ages: np.ndarray) -> Floats:
     return releases.counts[release, (releases.latest[release] - periods).clip(0, ages.shape[1] - 1)]
 
 
-def _tamed(errors: Floats, scale: Floats) -> Floats:
+def _winsorised(errors: Floats, scale: Floats) -> Floats:
     """One batch of forgotten reports must not widen the band for two months."""
     return np.clip(errors, -2 * scale, 2 * scale)

@@ -37,12 +37,12 @@ def estimate_level(
     near = np.where(apart > 0, 0.5 ** (apart / half_life), 0)
     rough = completeness * usual * (counts @ near) / ((completeness * usual) @ near + 1e-3)
     # The part of a count's departure from its rate that is the reports' being early or late.
-    doubt = (tuning.timing_share * own_error * (1 - completeness.clip(max=1))) ** 2 * rough
-    timing = doubt / (1 + doubt)
-    believed, exposure = counts * (1 - timing), completeness * (1 - timing)
-    growth = _growth(believed, exposure * usual, period, tuning)
+    timing_variance = (tuning.timing_share * own_error * (1 - completeness.clip(max=1))) ** 2 * rough
+    timing = timing_variance / (1 + timing_variance)
+    weighted, exposure = counts * (1 - timing), completeness * (1 - timing)
+    growth = _growth(weighted, exposure * usual, period, tuning)
     usual = usual * np.exp(-growth[:, None] * np.minimum(ages, 5 * half_life))
-    neighbours = believed @ near
+    neighbours = weighted @ near
     prior = usual * (neighbours + _BACKGROUND) / ((exposure * usual) @ near + 1e-3)
     # The scatter is judged on the periods that are mostly in.
     judged, expected = completeness > 0.5, prior * completeness
@@ -50,12 +50,12 @@ def estimate_level(
     weight = (expected / (expected + 1)) ** 2 * judged
     scatter = (excess.sum(axis=1).clip(0) + 3 * _SCATTER**2) / (weight.sum(axis=1) + 3)
     shape = 1 / (tuning.scatter_scale * scatter[:, None].clip(max=2) + 1 / (neighbours + 1))
-    rate = (shape + believed) / (shape / prior + exposure)
+    rate = (shape + weighted) / (shape / prior + exposure)
     behind = timing * (rate * completeness - counts) / np.maximum(1 - completeness, 0.05)
-    return Level(np.clip(rate + behind, rate / 3, 3 * rate), shape + believed)
+    return Level(np.clip(rate + behind, rate / 3, 3 * rate), shape + weighted)
 
 
-def foreseen(means: Floats, ahead: np.ndarray, period: int) -> Floats:
+def extrapolated(means: Floats, ahead: np.ndarray, period: int) -> Floats:
     """The level `ahead` periods after each release's latest: the same weekday's, with a damped trend."""
     cycle = 7 if period == 1 else 1
     newer, older = (means[:, k * cycle : (k + 1) * cycle].sum(axis=1, keepdims=True) + 10 for k in (0, 1))

@@ -9,9 +9,9 @@ from engine.core.arrays import DAY, Dates, Floats, Ints
 from engine.core.incidence import Incidence
 from engine.core.observation import Pending
 from engine.observation.late.change import delay_change
-from engine.observation.late.delay import Change, Growth, estimate_growth
+from engine.observation.late.development import Change, Development, estimate_development
 from engine.observation.late.errors import PRIOR_OWN, PRIOR_SHARED, Errors, replayed_errors
-from engine.observation.late.level import Level, estimate_level, foreseen
+from engine.observation.late.level import Level, estimate_level, extrapolated
 from engine.observation.late.releases import Releases, ends_until
 from engine.observation.late.settings import Tuning
 
@@ -27,34 +27,36 @@ _NEGLIGIBLE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Ladder:
+class ChainLadder:
     """Steps 2 to 4 for a triangle's releases."""
 
     releases: Releases
     change: Change | None
-    growth: Growth
+    development: Development
     level: Level
     errors: Errors
     tuning: Tuning
 
     @classmethod
     def of(cls, releases: Releases, tuning: Tuning = TUNING) -> Self:
-        growth = estimate_growth(releases, tuning)
-        if (change := delay_change(releases, growth)) and change.is_learnt:
-            growth = estimate_growth(releases, tuning, change)
-        completeness = growth.completeness * releases.exists
+        development = estimate_development(releases, tuning)
+        if (change := delay_change(releases, development)) and change.is_learnt:
+            development = estimate_development(releases, tuning, change)
+        completeness = development.completeness * releases.exists
         # How far a count is believed depends on the errors, so they are found twice.
         errors = Errors(np.zeros(1), np.zeros(1))
         for _ in range(2):
             level = estimate_level(releases.counts, completeness, errors.own, releases.period, tuning)
-            errors = replayed_errors(releases, growth, level, tuning)
-        return cls(releases, change, growth, level, errors, tuning)
+            errors = replayed_errors(releases, development, level, tuning)
+        return cls(releases, change, development, level, errors, tuning)
 
     def pending(self, is_level: bool) -> Pending:
         """It covers every open period up to the as-of date."""
-        releases, growth, errors = self.releases, self.growth, self.errors
-        completeness = (growth.completeness * releases.exists)[-1]
-        added = np.expm1(growth.at(growth.to_be_added, np.arange(len(completeness)))[-1]) * completeness
+        releases, development, errors = self.releases, self.development, self.errors
+        completeness = (development.completeness * releases.exists)[-1]
+        added = (
+            np.expm1(development.at(development.to_be_added, np.arange(len(completeness)))[-1]) * completeness
+        )
         # What has lately come beyond the expected is expected too.
         more = added * np.expm1(errors.bias)
         added, completeness = (added + more) / (1 + more), completeness / (1 + more)
@@ -63,7 +65,7 @@ class Ladder:
         unseen = len(releases.ends) - 1 - int(releases.latest[-1])
         ages = np.arange(-unseen, min(releases.wait, int(releases.latest[-1]) + 1))[::-1]
         seen, row = ages >= 0, ages.clip(0)
-        ahead = foreseen(means[None], (-ages).clip(1)[None], releases.period)[0]
+        ahead = extrapolated(means[None], (-ages).clip(1)[None], releases.period)[0]
         drift = np.minimum(_WEEKLY_DRIFT * np.sqrt((-ages).clip(0) * releases.period / 7), 1)
         pending = _drawn(
             ends=releases.ends[-len(ages) :],
@@ -84,7 +86,7 @@ class Ladder:
 
 def nowcast(incidence: Incidence, max_delay: int | None, tuning: Tuning = TUNING) -> Pending:
     """From the series' triangle, with every release taken at face value."""
-    return Ladder.of(Releases.of(incidence, max_delay), tuning).pending(incidence.is_level)
+    return ChainLadder.of(Releases.of(incidence, max_delay), tuning).pending(incidence.is_level)
 
 
 def _with_revisions(

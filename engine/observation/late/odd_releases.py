@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.observation.late.delay import Growth
-from engine.observation.late.level import Level, foreseen
+from engine.observation.late.development import Development
+from engine.observation.late.level import Level, extrapolated
 from engine.observation.late.releases import Releases
 
 #: The longest run of odd releases that is looked for, daily and otherwise, and the releases needed before it.
@@ -31,7 +31,7 @@ _CLUSTERED = 2.0
 #: Added to both sides of a ratio of counts.
 _FEW_CASES = 2.0
 #: Fewer cases than this, too many or too few, are no fault to speak of.
-_MATTERS = 40
+_LEAST_EFFECT = 40
 #: An excess or a shortfall must keep this share of its size when up to so many earlier days are added.
 _NOT_MADE_UP, _MADE_UP_WITHIN = 0.4, 5
 
@@ -47,7 +47,9 @@ class OddReleases:
     new_periods_only: bool
 
 
-def odd_releases(releases: Releases, growth: Growth, level: Level, earliest_new: int) -> OddReleases | None:
+def odd_releases(
+    releases: Releases, development: Development, level: Level, earliest_new: int
+) -> OddReleases | None:
     """The run of releases that is likeliest to be faulty, if there are enough before it to tell.
 
     A step in the new periods alone is looked for from the release `earliest_new` on.
@@ -56,10 +58,10 @@ def odd_releases(releases: Releases, growth: Growth, level: Level, earliest_new:
     longest = _LONGEST if releases.by_weekday else _LONGEST_WEEKLY
     before = _MADE_UP_WITHIN if releases.by_weekday else 1
     lengths = range(1, min(longest + before, count - _FEWEST_BEFORE) + 1)
-    runs = [_brought(releases, growth, level, length) for length in lengths]
+    runs = [_seen_and_expected(releases, development, level, length) for length in lengths]
     excess = np.array([(seen - expected)[:, -1].sum() for seen, expected in runs])
     for length, (seen, expected) in enumerate(runs[:longest], 1):
-        if not releases.held[-1 - length :].all() or abs(excess[length - 1]) < _MATTERS:
+        if not releases.held[-1 - length :].all() or abs(excess[length - 1]) < _LEAST_EFFECT:
             continue
         # A weekly export may have come too early for its week, which then foretells nothing.
         if releases.period > 1 and not releases.counts[-1 - length, 0]:
@@ -67,17 +69,17 @@ def odd_releases(releases: Releases, growth: Growth, level: Level, earliest_new:
         # Releases that only make up for those just before them put things right.
         if (excess[length : length + before] / excess[length - 1] < _NOT_MADE_UP).any():
             continue
-        surprise = np.log((seen + _FEW_CASES) / (expected + _FEW_CASES))
+        log_ratio = np.log((seen + _FEW_CASES) / (expected + _FEW_CASES))
         noise = _CLUSTERED / np.sqrt((seen + _FEW_CASES) * (expected + _FEW_CASES))
         past = (releases.held[:-length] & releases.held[length:]) & (
             np.arange(count - length) >= _FEWEST_BEFORE - 2
         )
         past[-length:] = False
-        sd = np.sqrt(noise[:, -1] + _scatter(surprise[:, past], noise[:, past]))
+        sd = np.sqrt(noise[:, -1] + _scatter(log_ratio[:, past], noise[:, past]))
         days = (releases.latest[-1] - releases.latest[-1 - length]) * releases.period
         # The new periods that are well reported are the first ones, halfway through which a turn is felt.
         turn = _TURN * (days + releases.period) / 4
-        at_every_delay, new_only = _odds_of_fault(surprise[:, -1], sd, turn)
+        at_every_delay, new_only = _odds_of_fault(log_ratio[:, -1], sd, turn)
         if count - length < earliest_new or releases.period > 1:
             new_only = 0.0
         part = slice(1, None) if new_only > at_every_delay else slice(None)
@@ -90,7 +92,9 @@ def odd_releases(releases: Releases, growth: Growth, level: Level, earliest_new:
     return OddReleases(first, float(ratio), odds / (1 + odds), is_new_only)
 
 
-def _brought(releases: Releases, growth: Growth, level: Level, length: int) -> tuple[Floats, Floats]:
+def _seen_and_expected(
+    releases: Releases, development: Development, level: Level, length: int
+) -> tuple[Floats, Floats]:
     """What the `length` releases after each one added, and what that one expected of them.
 
     Each has a row for the older periods and one for the new ones.
@@ -103,37 +107,37 @@ def _brought(releases: Releases, growth: Growth, level: Level, length: int) -> t
         (added[base + k] * (ages >= (releases.latest[base + k] - releases.latest[base])[:, None])).sum(axis=1)
         for k in range(1, length + 1)
     )
-    logs, rows = growth.to_be_added, growth.row
+    logs, rows = development.to_be_added, development.row
     now, then = (
         logs[rows[base], base[:, None], np.minimum(ages + each, size - 1)] for each in (0 * passed, passed)
     )
-    reported = growth.completeness[base] * level.mean[base] * releases.exists[base]
+    reported = development.completeness[base] * level.mean[base] * releases.exists[base]
     is_new = ages < passed
-    completeness = np.exp(-growth.to_come[rows[base + length], base[:, None], ages])
-    ahead = foreseen(level.mean[base], (passed - ages).clip(1), releases.period)
+    completeness = np.exp(-development.to_come[rows[base + length], base[:, None], ages])
+    ahead = extrapolated(level.mean[base], (passed - ages).clip(1), releases.period)
     seen = [to_older, (releases.counts[base + length].clip(0) * is_new).sum(axis=1)]
     expected = [(np.expm1(now - then) * reported).sum(axis=1), (ahead * completeness * is_new).sum(axis=1)]
     return np.array(seen), np.array(expected)
 
 
-def _scatter(surprise: Floats, noise: Floats) -> Floats:
+def _scatter(log_ratio: Floats, noise: Floats) -> Floats:
     """The variance of past surprises beyond counting noise. Past faults count as large surprises, no more."""
     variance = np.full((2, 1), _SCATTER**2)
     for _ in range(5):
         weight = (variance / (variance + noise)) ** 2
-        excess = np.minimum(surprise**2, 9 * (variance + noise)) - noise
+        excess = np.minimum(log_ratio**2, 9 * (variance + noise)) - noise
         total = (weight * excess).sum(axis=1, keepdims=True).clip(0) + _SCATTER_REPLAYS * _SCATTER**2
         variance = total / (weight.sum(axis=1, keepdims=True) + _SCATTER_REPLAYS)
     return variance[:, 0]
 
 
-def _odds_of_fault(surprise: Floats, sd: Floats, turn: float) -> tuple[float, float]:
+def _odds_of_fault(log_ratio: Floats, sd: Floats, turn: float) -> tuple[float, float]:
     """Against sound reports: of a fault at every delay, and of one in the new periods alone."""
 
     def density(value: Floats | float, scale: float) -> Floats:
         return np.asarray((1 + (value / scale) ** 2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2) / scale)
 
-    (older, new), (older_sd, new_sd) = surprise, sd
+    (older, new), (older_sd, new_sd) = log_ratio, sd
     sound = (1 - _TURN_CHANCE) * density(new, new_sd) + _TURN_CHANCE * density(new, np.hypot(new_sd, turn))
     new_faulty = density(new - _FAULTS, new_sd)
     # A batch of old cases is odd too, but it does no harm, since they go to their own dates.

@@ -22,7 +22,7 @@ _SPARSE, _BATCH = 0.35, 10
 #: outbreak that is down to fewer cases a release than `_DWINDLING` may well be empty.
 _SURELY_SOME, _DWINDLING = 30, 5
 #: Reporting is under way with this many cases. They are a backlog if their older dates gain this share later.
-_NOTICED, _STILL_GROWS = 10, 0.5
+_UNDER_WAY, _STILL_GROWS = 10, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Releases:
     withdrawn: Floats
     #: Whether the period is part of the series, and whether its change since the release before is known.
     exists: Floats
-    informs: Floats
+    shows_delay: Floats
     #: Whether each release took place.
     held: Bools
     #: Periods from one release to the next, and the days of a period.
@@ -87,8 +87,8 @@ class Releases:
         # Daily releases that never take place at weekends are a weekday pattern, which is learnt.
         held = held if period > 1 else np.ones(len(days), bool)
         follows_one = np.append(not opening, held[:-1])
-        informs = exists & (ages <= wait) & (held & follows_one)[first:, None]
-        informs &= rows + oldest >= _first_timely_period(place, release, cases, latest)
+        shows_delay = exists & (ages <= wait) & (held & follows_one)[first:, None]
+        shows_delay &= rows + oldest >= _first_timely_period(place, release, cases, latest)
         return cls(
             days=days[first:],
             ends=ends,
@@ -97,7 +97,7 @@ class Releases:
             added=change.clip(0),
             withdrawn=(-change).clip(0),
             exists=1.0 * exists,
-            informs=1.0 * informs,
+            shows_delay=1.0 * shows_delay,
             held=held[first:],
             step=step,
             period=period,
@@ -165,7 +165,7 @@ def _first_timely_period(place: Ints, release: Ints, cases: Floats, latest: Ints
     Their first releases are a backlog, whose older half still grows. That of an exported history does not.
     """
     so_far = np.cumsum(sums_by(release, np.abs(cases), len(latest)))
-    noticed = min(int(np.searchsorted(so_far, _NOTICED)), len(latest) - 1)
+    noticed = min(int(np.searchsorted(so_far, _UNDER_WAY)), len(latest) - 1)
     then = np.cumsum(sums_by(place, cases * (release <= noticed), int(place.max(initial=0)) + 1))
     middle = int(np.argmax(then >= then[-1] / 2))
     is_backlog = cases[place <= middle].sum() > (1 + _STILL_GROWS) * then[middle]

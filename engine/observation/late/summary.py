@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Dates, Floats
 from engine.core.incidence import Incidence
-from engine.observation.late.nowcast import Ladder
+from engine.observation.late.nowcast import ChainLadder
 from engine.observation.late.releases import Releases
 
 #: The shares whose waits are followed over time.
@@ -31,11 +31,11 @@ class DelaySummary:
         releases = Releases.of(incidence, max_delay)
         ages = np.arange(releases.wait + 1)
         sound = Releases.of(incidence, max_delay, sound_until)
-        growth = Ladder.of(sound).growth
+        development = ChainLadder.of(sound).development
         # The delay of each release's newest periods, over the rows of all weekdays.
         weekdays = 7 if sound.by_weekday else 1
-        rows = growth.row[:, 0] // weekdays * weekdays + np.arange(weekdays)[:, None]
-        arrived = np.exp(-growth.to_come[rows, np.arange(len(sound.days))]).mean(axis=0)
+        rows = development.row[:, 0] // weekdays * weekdays + np.arange(weekdays)[:, None]
+        arrived = np.exp(-development.to_come[rows, np.arange(len(sound.days))]).mean(axis=0)
         arrived = arrived[:, ages.clip(max=arrived.shape[1] - 1)]
         # The first releases had hardly any delays to learn from.
         learnt = slice(min(sound.wait // sound.step, len(sound.days) // 2), None)

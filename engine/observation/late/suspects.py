@@ -8,21 +8,21 @@ from engine.core.arrays import DAY
 from engine.core.incidence import Incidence
 from engine.core.marks import BACKLOG, IGNORE, REAL
 from engine.core.observation import Pending, Suspect
-from engine.observation.late.nowcast import Ladder
+from engine.observation.late.nowcast import ChainLadder
 from engine.observation.late.odd_releases import odd_releases
 from engine.observation.late.releases import Releases
 from engine.observation.late.settings import LateOptions
 from engine.results.verdict import day_name
 
 #: The answer leaves releases out once a fault is this likely.
-_DOUBT = 0.6
+_FAULT_THRESHOLD = 0.6
 #: That reports came sooner or later is plain. Whether the epidemic turned as well is not known yet.
 _CHANCE_REAL_WITH_NEW_DELAY = 0.1
 
 
 def sound_nowcast(incidence: Incidence, options: LateOptions) -> tuple[Incidence, Pending]:
     """The nowcast from the sound releases, and the series with its suspect and without the marks on that."""
-    ladder = Ladder.of(Releases.of(incidence, options.max_delay))
+    ladder = ChainLadder.of(Releases.of(incidence, options.max_delay))
     releases, at_face_value = ladder.releases, ladder.pending(incidence.is_level)
     found = _suspect(ladder, incidence.dated)
     if found is None or (options.complete and not found[1].too_high):
@@ -42,7 +42,7 @@ def sound_nowcast(incidence: Incidence, options: LateOptions) -> tuple[Incidence
     if settling is not None and settling.kind == REAL:
         return incidence.observed(marks=(*marks, replace(settling, first=earliest))), at_face_value
     earlier = Releases.of(incidence, options.max_delay, releases.days[first - 1])
-    sound = Ladder.of(earlier).pending(incidence.is_level)
+    sound = ChainLadder.of(earlier).pending(incidence.is_level)
     if not suspect.too_high:
         assert incidence.triangle is not None
         sound = replace(sound, draws=np.maximum(sound.draws, incidence.triangle.totals(sound.ends)))
@@ -52,11 +52,11 @@ def sound_nowcast(incidence: Incidence, options: LateOptions) -> tuple[Incidence
     return incidence.observed(marks=marks).noting(note), sound
 
 
-def _suspect(ladder: Ladder, dated: bool) -> tuple[int, Suspect] | None:
+def _suspect(ladder: ChainLadder, dated: bool) -> tuple[int, Suspect] | None:
     """With the number of its first release."""
     releases, change = ladder.releases, ladder.change
-    odd = odd_releases(releases, ladder.growth, ladder.level, 0 if change is None else change.first + 2)
-    is_odd = odd is not None and odd.chance_of_fault >= _DOUBT
+    odd = odd_releases(releases, ladder.development, ladder.level, 0 if change is None else change.first + 2)
+    is_odd = odd is not None and odd.chance_of_fault >= _FAULT_THRESHOLD
     if change is not None and not change.is_learnt and not (is_odd and odd and not odd.new_periods_only):
         first, too_high, chance_real = change.first, change.speed > 1, _CHANCE_REAL_WITH_NEW_DELAY
         finding = f"are of {'newer' if too_high else 'older'} cases than usual, as if the delay had changed"

@@ -12,7 +12,7 @@ DRIFT_DAYS = 56
 
 
 class Course:
-    """One signal, day by day. Paths are the last axis, and whatever comes before it shares their luck."""
+    """One signal, day by day. Paths are the last axis, and whatever comes before it shares their draws."""
 
     def __init__(
         self,

@@ -27,7 +27,7 @@ def by_both_routes(
     Its patients do not depend on testing, and are nearer to intensive care and death than cases are.
     """
     direct = learn(cases, outcome, priors[0])
-    # The routes share their luck, or their mean would have only half the variance of either.
+    # The routes share their draws, or their mean would have only half the variance of either.
     seed = rng.integers(2**32)
     paths, notes = follow(direct, case_paths, np.random.default_rng(seed)), [direct.describe()]
     if ward is not None and outcome.signal in AFTER_THE_WARD:

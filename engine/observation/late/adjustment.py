@@ -25,7 +25,7 @@ def pending_reports(
     return incidence, None if report_delay is None else nowcast_from_delay(incidence, report_delay)
 
 
-def settle(incidence: Incidence, options: LateOptions, report_delay: Floats | None) -> Incidence:
+def with_late_reports(incidence: Incidence, options: LateOptions, report_delay: Floats | None) -> Incidence:
     incidence = _doubting_incomplete_sum(incidence)
     if not options.nowcast and (incidence.triangle is not None or report_delay is not None):
         if options.complete or incidence.last_day < incidence.snapshot_day - 28 * DAY:

@@ -14,7 +14,7 @@ from engine.core.marks import BACKLOG, CHANGE, IGNORE, REAL, marked
 from engine.results.verdict import day_name
 
 #: Beyond this many standard deviations, a number was not foreseen.
-_UNFORESEEN = 3.0
+_OUTLIER_SDS = 3.0
 #: Steps between reports have heavy tails, so their variance is taken to be this many times the usual one.
 _HEAVY_TAILS = 3.0
 #: The sd of the log of a number given by hand around the data's, which may be of other hospitals or days.
@@ -32,7 +32,7 @@ _MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
-class Foreseen:
+class Predicted:
     patients: float
     #: Of the log, beside that of counting.
     variance: float = _BY_HAND_SD**2
@@ -42,11 +42,11 @@ class Foreseen:
     def allows(self, patients: float) -> bool:
         size = np.sqrt((patients + _HALF_COUNT) * (self.patients + _HALF_COUNT))
         sd = np.sqrt(self.variance + self.counting / size)
-        return bool(_apart(patients, self.patients) <= _UNFORESEEN * sd)
+        return bool(_apart(patients, self.patients) <= _OUTLIER_SDS * sd)
 
 
 @dataclass(frozen=True)
-class Doubt:
+class SuspectOccupancy:
     """The newest number of patients in a unit, which is left out."""
 
     unit: str
@@ -68,7 +68,7 @@ class Doubt:
         return f"{said}, where {expected}. That number is left out unless it is marked as real."
 
 
-def screened(beds: Incidence) -> tuple[Incidence, Doubt | None]:
+def screened(beds: Incidence) -> tuple[Incidence, SuspectOccupancy | None]:
     """`beds` with the reports unknown that are marked or were not foreseen, and any doubt about the last."""
     marks = beds.observation.marks
     values = np.where(marked(marks, (IGNORE, BACKLOG), beds.ends, beds.ends), np.nan, beds.cases)
@@ -79,21 +79,21 @@ def screened(beds: Incidence) -> tuple[Incidence, Doubt | None]:
     expected = 0.0
     for report in np.flatnonzero((values >= 0) & (beds.ends > beds.last_day - _LOOKED_AT)).tolist():
         recent = kept[-_STEPS - 1 :]
-        foreseen = _from_reports(days[recent], values[recent], days[report])
+        predicted = _from_reports(days[recent], values[recent], days[report])
         # A report that is nearer to the doubted ones than to what they replaced is one of them.
         goes_on = bool(doubted) and _apart(values[report], values[doubted[-1]]) < _apart(
             values[report], expected
         )
-        if foreseen is None or (foreseen.allows(values[report]) and not goes_on):
+        if predicted is None or (predicted.allows(values[report]) and not goes_on):
             values[doubted], doubted = np.nan, []
             kept.append(report)
         elif is_real[report] or len(doubted) + 1 >= (_LASTING if values[report] else _LASTING_ZERO):
             kept, doubted = [*kept, *doubted, report], []
         else:
-            doubted, expected = [*doubted, report], foreseen.patients
+            doubted, expected = [*doubted, report], predicted.patients
     doubt = None
     if doubted:
-        doubt = Doubt(
+        doubt = SuspectOccupancy(
             beds.signal, beds.ends[doubted[0]], beds.ends[doubted[-1]], values[doubted[-1]], expected
         )
         values[doubted] = np.nan
@@ -104,7 +104,7 @@ def _apart(one: float, other: float) -> float:
     return float(abs(np.log((one + _HALF_COUNT) / (other + _HALF_COUNT))))
 
 
-def _from_reports(days: Floats, values: Floats, day: float) -> Foreseen | None:
+def _from_reports(days: Floats, values: Floats, day: float) -> Predicted | None:
     """The log goes on at its pace. Medians keep an earlier jump from setting that or the scatter."""
     if len(values) <= _FEWEST_STEPS or not values.any():
         return None
@@ -113,4 +113,4 @@ def _from_reports(days: Floats, values: Floats, day: float) -> Foreseen | None:
     scatter = max(_MAD_TO_SD * np.median(np.abs(steps - pace * gaps) / np.sqrt(gaps)), _LEAST_SCATTER)
     # Growth may stop at any time, so its own size adds to the doubt.
     variance = _HEAVY_TAILS * ahead * scatter**2 + (pace * ahead / 2) ** 2
-    return Foreseen(values[-1] * np.exp(pace * ahead), variance, _HEAVY_TAILS * ahead * _TURNOVER)
+    return Predicted(values[-1] * np.exp(pace * ahead), variance, _HEAVY_TAILS * ahead * _TURNOVER)

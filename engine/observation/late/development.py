@@ -37,7 +37,7 @@ class Change:
 
 
 @dataclass(frozen=True, eq=False)
-class Growth:
+class Development:
     """Arrays are (releases, ages)."""
 
     #: The log of what a count is multiplied by until it is final. A first axis has a row for each weekday of
@@ -48,7 +48,7 @@ class Growth:
     #: Which of those rows each cell takes.
     row: np.ndarray
     #: For each age today: the sd in logs of what is to come, because few releases have shown those delays.
-    unlearnt: Floats
+    unseen_delay_sd: Floats
 
     def at(self, logs: Floats, ages: np.ndarray) -> Floats:
         """`logs` for each cell's period, once it has reached `ages`."""
@@ -60,39 +60,41 @@ class Growth:
         return np.exp(-self.at(self.to_come, np.arange(self.to_come.shape[2])))
 
 
-def estimate_growth(releases: Releases, tuning: Tuning, change: Change | None = None) -> Growth:
-    lessons = np.array([releases.before, releases.added, releases.withdrawn]) * releases.informs
-    lessons += _across_gaps(releases)
+def estimate_development(releases: Releases, tuning: Tuning, change: Change | None = None) -> Development:
+    increments = np.array([releases.before, releases.added, releases.withdrawn]) * releases.shows_delay
+    increments += _across_gaps(releases)
     if change is None:
-        return _learnt(releases, lessons, _prior(releases), tuning)
+        return _learnt(releases, increments, _prior(releases), tuning)
     is_new = releases.periods_after(change.first - 1)
-    old = _learnt(releases, lessons * ~is_new, _prior(releases), tuning)
+    old = _learnt(releases, increments * ~is_new, _prior(releases), tuning)
     # Until the new periods have reached an age, it adds what the old delay would at their speed.
-    hurried = np.expm1(np.roll(change.to_come, releases.step) - change.to_come).clip(0)
-    new = _learnt(releases, lessons * is_new, hurried, tuning)
-    return Growth(
+    at_new_speed = np.expm1(np.roll(change.to_come, releases.step) - change.to_come).clip(0)
+    new = _learnt(releases, increments * is_new, at_new_speed, tuning)
+    return Development(
         to_come=np.concatenate([old.to_come, new.to_come]),
         to_be_added=np.concatenate([old.to_be_added, new.to_be_added]),
         row=old.row + is_new * len(old.to_come),
-        unlearnt=np.where(is_new[-1], new.unlearnt, old.unlearnt),
+        unseen_delay_sd=np.where(is_new[-1], new.unseen_delay_sd, old.unseen_delay_sd),
     )
 
 
-def hastened(to_come: Floats, speed: float) -> Floats:
+def at_speed(to_come: Floats, speed: float) -> Floats:
     """`to_come` for reports that come `speed` times as fast."""
     waited = np.arange(len(to_come)) + 0.5
     return -np.log(np.interp(waited * speed, np.append(0, waited), np.append(0, np.exp(-to_come))))
 
 
-def _learnt(releases: Releases, lessons: Floats, prior: Floats, tuning: Tuning) -> Growth:
-    """`lessons` are the counts before each release, its additions and its withdrawals."""
+def _learnt(releases: Releases, increments: Floats, prior: Floats, tuning: Tuning) -> Development:
+    """`increments` are the counts before each release, its additions and its withdrawals."""
     count, size = releases.counts.shape
     ages = np.arange(size)
     half_life = tuning.half_life if releases.by_weekday else tuning.weekly_half_life
     apart = np.subtract.outer(np.arange(count), np.arange(count))
-    before, added, withdrawn = lessons * _typical(releases, lessons, tuning)[:, None]
+    before, added, withdrawn = increments * _robust_weights(releases, increments, tuning)[:, None]
     # Where reports are few, the long past counts too.
-    lasting = np.tril(np.ones(apart.shape)) * _scarcity(np.cumsum(added.sum(axis=1)), tuning)[:, None]
+    lasting = (
+        np.tril(np.ones(apart.shape)) * _long_memory_weight(np.cumsum(added.sum(axis=1)), tuning)[:, None]
+    )
     quick, slow = (
         lasting + np.tril(0.5 ** (np.abs(apart) / each)) for each in (half_life, tuning.slow * half_life)
     )
@@ -112,11 +114,11 @@ def _learnt(releases: Releases, lessons: Floats, prior: Floats, tuning: Tuning) 
     else:
         by_weekday = adds[None]
     open_ = ages <= releases.wait + releases.step - 1
-    return Growth(
+    return Development(
         to_come=_summed_later(np.log1p(by_weekday - removes) * open_, releases.step),
         to_be_added=_summed_later(np.log1p(by_weekday) * open_, releases.step),
         row=weekday,
-        unlearnt=_unlearnt(releases, before, np.log1p(adds[-1]) * open_),
+        unseen_delay_sd=_unseen_delay_sd(releases, before, np.log1p(adds[-1]) * open_),
     )
 
 
@@ -137,18 +139,18 @@ def _across_gaps(releases: Releases) -> Floats:
     return np.array([before, change.clip(0), (-change).clip(0)])
 
 
-def _unlearnt(releases: Releases, before: Floats, steps: Floats) -> Floats:
+def _unseen_delay_sd(releases: Releases, before: Floats, steps: Floats) -> Floats:
     seen = (before / (before + _PRIOR_CASES)).sum(axis=0)
-    doubt = _summed_later(steps * _UNSEEN_SD / (1 + seen), releases.step)
-    return doubt / (_summed_later(steps, releases.step) + 1e-9)
+    error = _summed_later(steps * _UNSEEN_SD / (1 + seen), releases.step)
+    return error / (_summed_later(steps, releases.step) + 1e-9)
 
 
-def _typical(releases: Releases, lessons: Floats, tuning: Tuning) -> Floats:
+def _robust_weights(releases: Releases, increments: Floats, tuning: Tuning) -> Floats:
     """Each release's weight. It is nearly 0 for one that was skipped, and for the one that made up for it.
 
     So it is for one that takes back much of a count, which corrects a mistake.
     """
-    before, added, withdrawn = lessons * (np.arange(lessons.shape[2]) > 0)
+    before, added, withdrawn = increments * (np.arange(increments.shape[2]) > 0)
     number = np.flatnonzero((before + added).any(axis=1))
     weights = np.ones(len(added))
     for same in [number[number % 7 == day] for day in range(7)] if releases.by_weekday else [number]:
@@ -160,7 +162,7 @@ def _typical(releases: Releases, lessons: Floats, tuning: Tuning) -> Floats:
     return weights / (1 + ((withdrawn / (before + _FEW_CASES)).max(axis=1) / _CORRECTION) ** 4)
 
 
-def _scarcity(cases: Floats, tuning: Tuning) -> Floats:
+def _long_memory_weight(cases: Floats, tuning: Tuning) -> Floats:
     """The weight that makes all the past together worth `lasting_cases`."""
     return np.minimum(tuning.lasting_cases / np.maximum(cases, 1), 1)
 

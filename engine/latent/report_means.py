@@ -7,7 +7,7 @@ from engine.latent.grid import Grid
 from engine.latent.reports import Reports
 
 
-class Readout:
+class ReportMeans:
     """A report's mean is a sum of terms, one for each of its days and each node that reaches that day.
 
     Its log mean has a derivative, called an entry, by each unknown in those terms.

@@ -49,7 +49,7 @@ _LATE_SHAPES, _LATE_DAYS, _LATE_CHANCE, _NOTICEABLE_SHORTFALL = (1, 2.5), (1.7, 
 #: The sd of the shortfall in logs, as a share of it.
 _LATE_SD = 0.4
 #: Where the squared errors, in sds, of those reports' forecasts sum to less, no fault is worth weighing.
-_FORESEEN = 7.0
+_LEAST_CHI_SQUARE = 7.0
 #: Turns are the dearest part to weigh, and they seldom make a fault likelier. So they are not weighed where
 #: its chance without them is under this, which is half of what leaves reports out.
 _NEGLIGIBLE_CHANCE = 0.15
@@ -102,26 +102,26 @@ def likeliest_fault(
     newest = min(max(int((reports.ends > -_NEWEST_DAYS).sum()), _NEWEST_REPORTS), count - 2)
     logs = reports.logs - reports.logs.mean()
     covariances, factors, innovations = _plausible_covariances(reports, logs, newest)
-    if (innovations[0, -_fault_reach(reports) :] ** 2).sum() < _FORESEEN or not doubtable[-1]:
+    if (innovations[0, -_fault_reach(reports) :] ** 2).sum() < _LEAST_CHI_SQUARE or not doubtable[-1]:
         return None
-    priors, spoilt, shifts, scatter = _faults(reports, doubtable, newest, may_be_late)
+    priors, faulty, shifts, scatter = _faults(reports, doubtable, newest, may_be_late)
     earlier_evidence = _log_densities(factors, innovations)[:, :-newest].sum(axis=1)
     # Given the earlier reports: how far the newest are from what was foreseen, and how far they may be.
     corner = factors[:, -newest:, -newest:]
-    surprise = (corner @ innovations[:, -newest:, None])[..., 0]
+    errors = (corner @ innovations[:, -newest:, None])[..., 0]
     spread = corner @ corner.transpose(0, 2, 1)
-    surprise, spread = surprise[:, None] - shifts, spread[:, None] + scatter
-    evidence = earlier_evidence[:, None] + np.log(priors) + _log_evidence(spread, surprise).sum(axis=-1)
+    errors, spread = errors[:, None] - shifts, spread[:, None] + scatter
+    evidence = earlier_evidence[:, None] + np.log(priors) + _log_evidence(spread, errors).sum(axis=-1)
     if 1 - special.softmax(evidence)[:, 0].sum() < _NEGLIGIBLE_CHANCE:
         return None
     chances = special.softmax(
-        evidence + _gain_from_turns(surprise, spread, _turns(reports, newest, lags, delay))
+        evidence + _gain_from_turns(errors, spread, _turns(reports, newest, lags, delay))
     )
     by_fault = chances.sum(axis=0)
     best = 1 + int(np.argmax(by_fault[1:]))
-    at_fault = np.pad(spoilt[best], (count - newest, 0))
+    at_fault = np.pad(faulty[best], (count - newest, 0))
     expected = _conditional(reports.logs, covariances[np.argmax(chances[:, best])], at_fault)
-    return Fault(at_fault, float(1 - by_fault[0]), expected, is_late=bool(np.ptp(shifts[best][spoilt[best]])))
+    return Fault(at_fault, float(1 - by_fault[0]), expected, is_late=bool(np.ptp(shifts[best][faulty[best]])))
 
 
 def expected_logs(reports: LogReports, unknown: Bools) -> Floats:
@@ -237,11 +237,11 @@ def _faults(
         late = np.full(len(shortfall), _LATE_CHANCE)
         kinds.append((late, shortfall, _LATE_SD * shortfall, _FAULT_SCATTER * shortfall))
     priors, shifts, shared, own = (np.concatenate(column) for column in zip(*kinds, strict=True))
-    spoilt = np.abs(own) > _FAULT_SCATTER * _NOTICEABLE_SHORTFALL
+    faulty = np.abs(own) > _FAULT_SCATTER * _NOTICEABLE_SHORTFALL
     scatter = shared[:, :, None] * shared[:, None, :]
     scatter[:, place, place] += own**2
-    possible = ~(spoilt & ~doubtable[-newest:]).any(axis=1)
-    return priors[possible], spoilt[possible], shifts[possible], scatter[possible]
+    possible = ~(faulty & ~doubtable[-newest:]).any(axis=1)
+    return priors[possible], faulty[possible], shifts[possible], scatter[possible]
 
 
 def _turns(reports: LogReports, newest: int, lags: Floats, delay: Floats) -> _Turns:
@@ -277,12 +277,12 @@ def _growth_before_faults(reports: LogReports) -> float:
     return max(float(np.polyfit(reports.middles[first:last], reports.logs[first:last], 1)[0]), 1e-6)
 
 
-def _gain_from_turns(surprise: Floats, spread: Floats, turns: _Turns) -> Floats:
-    """What the chance of one of the `turns` adds to the log density of each `surprise` under its `spread`."""
+def _gain_from_turns(errors: Floats, spread: Floats, turns: _Turns) -> Floats:
+    """What the chance of one of the `turns` adds to the log density of each `errors` under its `spread`."""
     # A turn adds a matrix of rank one, so Sherman and Morrison's formula gives its density.
     weighted = np.linalg.inv(spread) @ turns.shapes
     shrinkage = 1 + np.einsum("...it,it->...t", weighted, turns.shapes)
-    score = np.einsum("...i,...it->...t", surprise, weighted) / np.sqrt(shrinkage)
+    score = np.einsum("...i,...it->...t", errors, weighted) / np.sqrt(shrinkage)
     gains = (score**2 - np.log(shrinkage)) / 2 + np.log(turns.chances)
     gains[..., turns.falls] += np.log(2) + special.log_ndtr(-score[..., turns.falls])
     return np.logaddexp(0, special.logsumexp(gains, axis=-1))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.core.arrays import DAY, Bools, Dates, Floats, Ints
-from engine.forecasting.futures import towards_target
+from engine.forecasting.alvarez_curves import towards_target
 from engine.scenarios.plans import REBOUND_DAYS, Phase, Plan
 
 
-class Policy:
+class PlanEffect:
     def __init__(
         self, plan: Plan, dates: Dates, r: Floats, capacity: dict[str, float], scores: Floats
     ) -> None:
