@@ -26,6 +26,7 @@ from components.blocks import (
     Working,
 )
 from components.controls import button, buttons, data, dot, menu
+from components.figures.line_labels import line_labels
 from components.figures.palette import BLACK
 from components.marks import marks_list
 from components.region_grid import region_grid
@@ -175,7 +176,7 @@ def _csv(name: str, title: str, csv_link: Callable[[str], str]) -> Component:
 
 def _chart(block: Chart, revision: str) -> Component:
     figure = block.figure.to_json(revision)
-    labels = block.figure.labels(_HALF_PLOT_PIXELS if block.half else _PLOT_PIXELS)
+    labels = line_labels(block.figure, _HALF_PLOT_PIXELS if block.half else _PLOT_PIXELS)
     figure["data"] = [*figure["data"], *labels]
     labelled = {unescape(each["name"]) for each in labels}
     # Plotly's legend eats into the plot and wraps badly, so the page has its own. Images keep Plotly's.

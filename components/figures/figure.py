@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from components.figures.line_labels import Course, place_labels
-from components.figures.palette import GREY, GRID, INK, faded, unfaded
+from components.figures.palette import GREY, GRID, INK, faded
 from engine.core.arrays import DAY, Floats, runs_of
 from engine.core.incidence import NOMINAL_START
 
+Trace = dict[str, Any]
 Span = tuple[np.datetime64, np.datetime64]
 _GAP_PIXELS, _ROW_PIXELS, _MOST_SHADES = 26, 18, 200
 #: What the margins and the time axis take of a figure's height.
@@ -61,13 +61,13 @@ class Figure:
         """Dates are shown as day numbers from `origin` unless `dated`."""
         self.panels, self.height, self.dated, self.x_title = list(panels), height, dated, x_title
         self._origin = origin
-        self.traces: list[dict[str, Any]] = []
+        self.traces: list[Trace] = []
         #: Merged into the layout last, one level deep.
         self.layout: dict[str, Any] = {}
-        self._shapes: list[dict[str, Any]] = []
+        self.shapes: list[dict[str, Any]] = []
         self._numbers: list[tuple[str, int, ArrayLike, dict[str, ArrayLike]]] = []
-        #: The traces whose places are numbers or dates, each with those places.
-        self._plotted: list[tuple[dict[str, Any], tuple[Floats, Floats]]] = []
+        #: Each trace with its x and y as they were given.
+        self.plotted: list[tuple[Trace, np.ndarray, Floats]] = []
         self._over_time = False
         #: The first and last day that are drawn, if it is a chart over time.
         self.extent: Span | None = None
@@ -92,7 +92,7 @@ class Figure:
         """`band` adds its ends to the hover text and the CSV. A `quiet` line is in neither."""
         form, y = self.panels[panel].format, self._scaled(y, panel)
         band = band and (self._scaled(band[0], panel), self._scaled(band[1], panel))
-        trace: dict[str, Any] = {
+        trace: Trace = {
             "mode": "lines+markers" if markers else "lines",
             "line": {"color": colour, "dash": dash, "width": width},
         }
@@ -153,7 +153,7 @@ class Figure:
     ) -> None:
         """With `lengths`, each bar covers that many days and ends on its date. It may stand on a `base`."""
         y = self._scaled(y, panel)
-        trace: dict[str, Any] = {
+        trace: Trace = {
             "type": "bar",
             "marker": {"color": faded(colour, opacity), "line": {"width": 0}},
         }
@@ -203,7 +203,7 @@ class Figure:
 
     def level(self, y: float, text: str = "", panel: int = 0, colour: str = GREY) -> None:
         """A line across the panel, such as R = 1."""
-        line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "yref": _axis(panel), "y0": y, "y1": y}
+        line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "yref": axis_of(panel), "y0": y, "y1": y}
         self._mark(
             line | {"line": {"color": colour, "width": 1.3, "dash": "dash"}},
             text,
@@ -242,7 +242,7 @@ class Figure:
         for first, last in within[-_MOST_SHADES:]:
             box = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
             edges = {"x0": self._start_of(first), "x1": self._start_of(last + DAY)}
-            self._shapes.append(box | edges | {"fillcolor": faded(colour, opacity)})
+            self.shapes.append(box | edges | {"fillcolor": faded(colour, opacity)})
         if within:
             key = {"mode": "lines", "fill": "toself", "line": {"width": 0}, "hoverinfo": "skip"}
             self._add(key | {"fillcolor": faded(colour, opacity + 0.1)}, [end], [np.nan], text, 0, True)
@@ -293,55 +293,10 @@ class Figure:
             entries.append((html.unescape(trace["name"]), kind, colour))
         return entries
 
-    def labels(self, width: float) -> list[dict[str, Any]]:
-        """Traces that write the key's lines' names beside them, where a plot of `width` pixels has room."""
-        drawn = self._plotted
-        if not drawn or self.layout.keys() & {"xaxis", "yaxis"}:
-            return []
-        left, right = min(x.min() for _, (x, _) in drawn), max(x.max() for _, (x, _) in drawn)
-        labels, total = [], sum(panel.share for panel in self.panels)
-        for index, panel in enumerate(self.panels):
-            own = [(trace, each) for trace, each in drawn if trace["yaxis"] == _axis(index)]
-            if not own or panel.log or left == right:
-                continue
-            low, high = panel.range or (0, 1.05 * max(np.nanmax(y) for _, (_, y) in own))
-            if high <= low:
-                continue
-            height = (self.height - _FRAME_PIXELS + _GAP_PIXELS) * panel.share / total - _GAP_PIXELS
-            wide, tall = width / (right - left), height / (high - low)
-            # A label may lie on a band, which is pale.
-            marks = [(trace, each) for trace, each in own if trace.get("fill") != "toself"]
-            courses = [
-                Course((x - left) * wide, (y - low) * tall, _is_solid(trace)) for trace, (x, y) in marks
-            ]
-            names = [html.unescape(trace["name"]) if _is_named_line(trace) else "" for trace, _ in marks]
-            courses += [
-                Course(np.array([0, width]), np.full(2, (shape["y0"] - low) * tall))
-                for shape in self._shapes
-                if shape["yref"] == _axis(index)
-            ]
-            if index == 0 and any("label" in shape for shape in self._shapes):
-                height -= _ROW_PIXELS
-            places = place_labels(courses, names, width, height) if any(names) else []
-            labels += [
-                self._label(trace, left + place.x / wide, float(low + place.y / tall))
-                for (trace, _), place in zip(marks, places, strict=False)
-                if place
-            ]
-        return labels
-
-    def _label(self, line: dict[str, Any], x: float, y: float) -> dict[str, Any]:
-        return {
-            "type": "scatter",
-            "mode": "text",
-            "x": self.positions(np.array([round(x)], "datetime64[D]") if self._over_time else [x]),
-            "y": rounded([y]),
-            "text": [line["name"]],
-            "textfont": {"color": unfaded(line["line"]["color"]), "size": 12, "weight": 600},
-            "hoverinfo": "skip",
-            "showlegend": False,
-            **{key: line[key] for key in ("name", "yaxis", "meta") if key in line},
-        }
+    def panel_height(self, panel: int) -> float:
+        """Roughly, in pixels."""
+        share = self.panels[panel].share / sum(each.share for each in self.panels)
+        return (self.height - _FRAME_PIXELS + _GAP_PIXELS) * share - _GAP_PIXELS
 
     def table(self) -> pd.DataFrame:
         across = "date" if self._over_time else self.x_title.lower() or "x"
@@ -385,11 +340,11 @@ class Figure:
             "hoverlabel": {"namelength": 40},
             "barmode": "overlay",
             "bargap": 0.15,
-            "shapes": self._shapes,
+            "shapes": self.shapes,
             "uirevision": revision or "same",
             "xaxis": axis
             | {
-                "anchor": _axis(len(self.panels) - 1),
+                "anchor": axis_of(len(self.panels) - 1),
                 "showgrid": False,
                 "showline": True,
                 "ticks": "outside",
@@ -405,7 +360,7 @@ class Figure:
             for each in itertools.accumulate((panel.share for panel in self.panels), initial=0.0)
         ]
         for index, panel in enumerate(self.panels):
-            scale, name = panel.scale(panel.log), _axis(index).replace("y", "yaxis")
+            scale, name = panel.scale(panel.log), axis_of(index).replace("y", "yaxis")
             if panel.log_switch:
                 linear = {"range": panel.range} if panel.range else {"autorange": True}
                 views = {
@@ -437,7 +392,7 @@ class Figure:
         return np.asarray(values) if factor == 1 else np.asarray(values) * factor
 
     def _add_counts(
-        self, trace: dict[str, Any], x: ArrayLike, y: ArrayLike, name: str, panel: int, legend: bool
+        self, trace: Trace, x: ArrayLike, y: ArrayLike, name: str, panel: int, legend: bool
     ) -> None:
         self._numbers.append((name, panel, x, {"value": y}))
         if self.counts_trace is None and np.asarray(x).dtype.kind == "M":
@@ -449,23 +404,20 @@ class Figure:
             ends = np.array([days.min(), days.max(), *(self.extent or ())], "datetime64[D]")
             self.extent = (ends.min(), ends.max())
 
-    def _add(
-        self, trace: dict[str, Any], x: ArrayLike, y: ArrayLike, name: str, panel: int, legend: bool
-    ) -> None:
+    def _add(self, trace: Trace, x: ArrayLike, y: ArrayLike, name: str, panel: int, legend: bool) -> None:
         self._extend(x)
         common = {
             "type": "scatter",
             "x": self.positions(x),
             "y": rounded(y),
-            "yaxis": _axis(panel),
+            "yaxis": axis_of(panel),
             "name": label(name),
         }
         self.traces.append(common | {"showlegend": legend, "legendgroup": label(name)} | trace)
-        if points := _as_numbers(x, y):
-            self._plotted.append((self.traces[-1], points))
+        self.plotted.append((self.traces[-1], np.asarray(x), np.asarray(y, float)))
 
     def _mark(self, shape: dict[str, Any], text: str, placement: dict[str, Any]) -> None:
-        self._shapes.append(
+        self.shapes.append(
             shape
             | (
                 {"label": {"text": label(text), "font": {"size": 11, "color": INK}} | placement}
@@ -475,22 +427,8 @@ class Figure:
         )
 
 
-def _as_numbers(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats] | None:
-    x, y = np.asarray(x), np.asarray(y, float)
-    if x.dtype.kind in "UO" or not np.isfinite(y).any():
-        return None
-    return (x.astype("datetime64[D]") if x.dtype.kind == "M" else x).astype(float), y
-
-
-def _is_solid(trace: dict[str, Any]) -> bool:
-    return trace["type"] == "bar" or "fill" in trace
-
-
-def _is_named_line(trace: dict[str, Any]) -> bool:
-    return bool(trace["showlegend"]) and "line" in trace and not _is_solid(trace)
-
-
-def _axis(panel: int) -> str:
+def axis_of(panel: int) -> str:
+    """Plotly's name for the upright axis of this `panel`."""
     return f"y{panel + 1}" if panel else "y"
 
 

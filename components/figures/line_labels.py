@@ -1,84 +1,80 @@
-"""Where a line's name can stand beside the line without covering anything else."""
+"""The names of a figure's lines, written beside them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import html
+from typing import Any
 
 import numpy as np
 
+from components.figures.figure import Figure, Trace, axis_of, rounded
+from components.figures.label_places import Course, place_labels
+from components.figures.palette import unfaded
 from engine.core.arrays import Floats
 
-_LETTER_PIXELS, _LABEL_PIXELS, _MARGIN_PIXELS = 7, 17, 4
-_PLACES_TRIED = 24
-#: Over a steeper stretch, a level label would stand too far from its line to be read as its name.
-_MOST_RISE_PIXELS = 50
+#: The top of the first panel, where the names of shaded days and of moments stand.
+_HEADING_PIXELS = 18
 
 
-@dataclass(frozen=True)
-class Course:
-    """A line or the tops of bars, in pixels from the panel's lower left corner. A gap in `y` is NaN."""
-
-    x: Floats
-    y: Floats
-    #: Bars cover all that lies under them.
-    is_solid: bool = False
-
-    def heights(self, across: Floats) -> Floats:
-        return np.interp(across, self.x, self.y, left=np.nan, right=np.nan)
-
-
-@dataclass(frozen=True)
-class Place:
-    """The middle of a label, in pixels."""
-
-    x: float
-    y: float
-
-
-def place_labels(
-    courses: Sequence[Course], names: Sequence[str], width: float, height: float
-) -> list[Place | None]:
-    """For each of the `courses`, where its entry of `names` fits. An empty name needs no place.
-
-    `width` and `height` are the panel's, in pixels. Of the free places, the best is far from the other lines
-    and near the end, where the eye goes.
-    """
-    across = np.arange(0, width, _MARGIN_PIXELS, dtype=float)
-    heights = np.array([each.heights(across) for each in courses])
-    floors = np.where([[each.is_solid] for each in courses], np.minimum(heights, 0), heights)
-    places: list[Place | None] = []
-    for index, name in enumerate(names):
-        columns = (len(name) * _LETTER_PIXELS) // _MARGIN_PIXELS + 2
-        drawn = np.flatnonzero(~np.isnan(heights[index]))
-        if not name or drawn.size < columns:
-            places.append(None)
+def line_labels(figure: Figure, width: float) -> list[Trace]:
+    """A trace of text for each line in the `figure`'s key that has room in a plot of `width` pixels."""
+    drawn = [(trace, _numbers(x), y) for trace, x, y in figure.plotted if _can_be_placed(x, y)]
+    # With axes of the figure's own choosing, a value's pixel is not known here.
+    if not drawn or figure.layout.keys() & {"xaxis", "yaxis"}:
+        return []
+    left, right = min(x.min() for _, x, _ in drawn), max(x.max() for _, x, _ in drawn)
+    labels = []
+    for index, panel in enumerate(figure.panels):
+        own = [each for each in drawn if each[0]["yaxis"] == axis_of(index)]
+        if not own or panel.log or left == right:
             continue
-        starts = np.unique(np.linspace(drawn[0], drawn[-1] + 1 - columns, _PLACES_TRIED).astype(int))
-        # Each stretch is tried above its line and then below it.
-        stretches = np.tile(starts[:, None] + np.arange(columns), (2, 1))
-        top, bottom = heights[index, stretches].max(axis=1), heights[index, stretches].min(axis=1)
-        is_above, offset = np.arange(len(stretches)) < len(starts), _LABEL_PIXELS / 2 + _MARGIN_PIXELS
-        middles = np.where(is_above, top + offset, bottom - offset)
-        others = np.arange(len(heights)) != index
-        gaps = np.maximum(
-            floors[others][:, stretches] - middles[:, None], middles[:, None] - heights[others][:, stretches]
-        )
-        clearance = np.fmin.reduce(gaps, axis=(0, 2), initial=3 * _LABEL_PIXELS)
-        is_free = (
-            (clearance > offset + 1)
-            & (top - bottom <= _MOST_RISE_PIXELS)
-            & (np.abs(middles - height / 2) < (height - _LABEL_PIXELS) / 2)
-        )
-        if not is_free.any():
-            places.append(None)
+        low, high = panel.range or (0, 1.05 * max(np.nanmax(y) for _, _, y in own))
+        if high <= low:
             continue
-        merit = (
-            clearance - (top - bottom) / 2 + _LABEL_PIXELS * (stretches[:, -1] / len(across) + is_above / 2)
-        )
-        best = int(np.argmax(np.where(is_free, merit, -np.inf)))
-        places.append(Place(float(across[stretches[best]].mean()), float(middles[best])))
-        # The later labels keep clear of this one.
-        taken = np.full((1, len(across)), np.nan)
-        taken[0, stretches[best]] = middles[best]
-        heights = np.vstack([heights, taken + _LABEL_PIXELS / 2])
-        floors = np.vstack([floors, taken - _LABEL_PIXELS / 2])
-    return places
+        height = figure.panel_height(index)
+        wide, tall = width / (right - left), height / (high - low)
+        # A label may lie on a band, which is pale.
+        marks = [each for each in own if each[0].get("fill") != "toself"]
+        names = [html.unescape(trace["name"]) if _is_named_line(trace) else "" for trace, _, _ in marks]
+        if not any(names):
+            continue
+        courses = [Course((x - left) * wide, (y - low) * tall, _is_solid(trace)) for trace, x, y in marks]
+        courses += [
+            Course(np.array([0, width]), np.full(2, (shape["y0"] - low) * tall))
+            for shape in figure.shapes
+            if shape["yref"] == axis_of(index)
+        ]
+        if index == 0 and any("label" in shape for shape in figure.shapes):
+            height -= _HEADING_PIXELS
+        for (trace, _, _), place in zip(marks, place_labels(courses, names, width, height), strict=True):
+            if place:
+                labels.append(_label(figure, trace, left + place.x / wide, low + place.y / tall))
+    return labels
+
+
+def _label(figure: Figure, line: Trace, x: Any, y: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": figure.positions(np.array([round(x)], "datetime64[D]") if figure.extent else [x]),
+        "y": rounded([y]),
+        "text": [line["name"]],
+        "textfont": {"color": unfaded(line["line"]["color"]), "size": 12, "weight": 600},
+        "hoverinfo": "skip",
+        "showlegend": False,
+        **{key: line[key] for key in ("name", "yaxis", "meta") if key in line},
+    }
+
+
+def _can_be_placed(x: np.ndarray, y: Floats) -> bool:
+    return x.dtype.kind not in "UO" and bool(np.isfinite(y).any())
+
+
+def _numbers(x: np.ndarray) -> Floats:
+    return (x.astype("datetime64[D]") if x.dtype.kind == "M" else x).astype(float)
+
+
+def _is_solid(trace: Trace) -> bool:
+    return trace["type"] == "bar" or "fill" in trace
+
+
+def _is_named_line(trace: Trace) -> bool:
+    return bool(trace["showlegend"]) and "line" in trace and not _is_solid(trace)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from components.figures.figure import Figure, Panel
+from components.figures.line_labels import line_labels
 from components.figures.palette import BLUE, RED
 
 DAYS = np.datetime64("2024-01-01") + np.arange(100)
@@ -14,7 +15,7 @@ def labels_of(lines, bars=None, width=700):
         figure.bars(DAYS, np.full(100, bars), "Reported")
     for (name, values), colour in zip(lines.items(), (BLUE, RED, BLUE), strict=False):
         figure.line(DAYS, np.broadcast_to(values, 100), name, colour)
-    return {each["text"][0]: (each["x"][0], each["y"][0]) for each in figure.labels(width)}
+    return {each["text"][0]: (each["x"][0], each["y"][0]) for each in line_labels(figure, width)}
 
 
 def test_each_name_is_nearest_to_its_own_line():
