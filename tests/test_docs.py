@@ -70,3 +70,12 @@ def test_links_lead_somewhere():
     links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())]
     assert len(links) > 30
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_controls_that_the_guide_names_exist():
+    folders = ("components", "engine", "pages")
+    source = "".join(file.read_text() for folder in folders for file in (ROOT / folder).rglob("*.py"))
+    guide = "".join(page.read_text() for page in (DOCS / "guide").glob("*.md") if page.stem != "glossary")
+    # Bold text that is no sentence is a control's label.
+    labels = {each.rstrip(" …") for each in re.findall(r"\*\*([^*]+)\*\*", guide) if not each.endswith(".")}
+    assert len(labels) > 20 and [each for each in labels if f'"{each}' not in source] == []
