@@ -80,6 +80,10 @@ class TestDates:
         weeks, frame = seasons(first_week)
         assert only(table(frame[::step])).ends.tolist() == weeks
 
+    def test_a_season_without_its_week_is_no_date(self):
+        weeks, frame = seasons(40)
+        assert only(table(frame.astype(str).assign(vk=["", *frame.vk[1:]]))).ends.tolist() == weeks[1:]
+
     def test_a_season_can_be_told_where_it_starts(self):
         weeks, frame = seasons(27)
         assert only(table(frame.sort_values(["kausi", "vk"])), season_start=27).ends.tolist() == weeks
@@ -150,6 +154,10 @@ class TestCounts:
         data = table({"pvm": DAYS, "miehet": CASES, "naiset": ADMISSIONS, "a + b": DEATHS})
         assert_array_equal(only(data, column="miehet + naiset").cases, CASES + ADMISSIONS)
         assert_array_equal(only(data, column="a + b + miehet").cases, CASES + DEATHS)
+
+    def test_a_column_whose_steps_stand_beside_it_is_a_running_total(self):
+        data = table({"pvm": DAYS[:24], "kertymä": 9000 + CASES[:24].cumsum(), "uudet": CASES[:24]})
+        assert_array_equal(only(data, column="kertymä").cases[1:], CASES[1:24])
 
     def test_a_past_maximum_loses_to_a_sparse_count(self):
         few = wave(0.004, 5)

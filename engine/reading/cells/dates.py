@@ -149,8 +149,10 @@ def season_year(text: str) -> int | None:
 
 def part_number(text: str) -> float:
     """A year, season, month, week or day as a number, from a `text` such as “7”, “W07” or “July”, or NaN."""
-    if number := re.fullmatch(r"\D{0,12}?(\d{1,4})(\.0+)?\D{0,3}|(\d\.\d+e\+?\d+)", text, re.I):
-        return float(number[1] or number[3])
+    if year := re.fullmatch(r"([12])[,. '’\u202f](\d{3})", text):  # as a spreadsheet may format it
+        return float(year[1] + year[2])
+    if number := re.fullmatch(r"[^\d#]{0,12}?(\d{1,4})(\.0+)?\D{0,3}|(\d(\.\d+)?e\+?0?[0-3])", text, re.I):
+        return round(float(number[1] or number[3]))
     return season_year(text) or _MONTH_OF.get(plain(text).rstrip("."), math.nan)
 
 

@@ -79,7 +79,7 @@ _FORMS = {
 _FORMS["total"] = _FORMS["sum"] + r"|confirm\w*"
 _LABELS = {
     "code": r"id|\w+nummer|\w*codes?|codigo|codice|cod|iso\d?|uid|fips|lat|latitude|long?$|longitude"
-    r"|index|no|nr"
+    r"|index|^no|no$|nr"
     r"|unnamed"
     r"|row|infected by",
     "person": r"id|patient(?!s)\w*|paciente|paziente|name|nom|naam|age|alter|edad|idade|eta|leeftijd"

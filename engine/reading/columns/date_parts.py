@@ -74,7 +74,7 @@ def joined_parts(
         start = options.season_start or _season_start(numbers[:, 0], numbers[:, 1], findings)
         findings.choices["season_start"] = str(start)
         numbers[:, 0] += numbers[:, 1] < start
-    texts = np.array([" ".join(row).strip() for row in cells], object)
+    texts = np.array([" ".join(row) if all(row) and not season_year(row[0]) else "" for row in cells], object)
     texts[whole] = [
         "-".join(map(str, [full_year(year), *rest])) for year, *rest in numbers.astype(int).tolist()
     ]
@@ -115,7 +115,7 @@ def _numbers(table: Table, column: int) -> Floats:
 
 
 def _holds_years(table: Table, column: int) -> bool:
-    if not _YEARS[0] < part_number(table.cell(0, column)) < _YEARS[1]:
+    if not _YEARS[0] < part_number(table.cell(len(table.rows) // 2, column)) < _YEARS[1]:
         return False
     years = _numbers(table, column)
     is_run = _YEARS[0] < years[0] and np.ptp(years) < 1.5 * len(years)

@@ -51,6 +51,8 @@ class Measures:
     columns: dict[str, int]
     #: The running total of the main column, where the file has both.
     running_total: int | None = None
+    #: The main column is itself the running total of another.
+    is_cumulative: bool = False
 
 
 def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings) -> Measures:
@@ -92,6 +94,9 @@ def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings
         findings.note(f"{listed(unclear, 4)} can be admissions or occupied beds, and was not used.")
     others = [each for each in rivals.get(main, []) if each != column]
     running = next((each for each in others if evidence.accumulates(each, column)), None)
+    is_cumulative = evidence.only_rises(column) and any(
+        evidence.accumulates(column, each) for each in evidence.columns[:60]
+    )
     unused = [each for each in evidence.columns if each not in (*columns.values(), *counts, column)]
     reasons = {table.names[each]: _why_not(evidence, each, column, main) for each in unused}
     findings.reasons |= {name: reason or "could be the count" for name, reason in reasons.items()}
@@ -102,7 +107,7 @@ def choose_measures(evidence: Evidence, options: ReadOptions, findings: Findings
             "counts too.",
             {name: {"column": name} for name in (table.names[column], *open_ones[:5])},
         )
-    return Measures(main, columns | {main: column}, running if len(counts) < 2 else None)
+    return Measures(main, columns | {main: column}, running if len(counts) < 2 else None, is_cumulative)
 
 
 def _why_not(evidence: Evidence, column: int, count: int, main: str) -> str | None:
@@ -147,6 +152,9 @@ def _signal_of(evidence: Evidence, column: int) -> str | None:
     table = evidence.table
     signal = signal_named(table.names[column]) if table.has_header else None
     found = table.meanings(column)
+    if signal == UNRELATED and found <= {"patients", "occupancy", "denominator"}:
+        # No one keeps a running total of a denominator.
+        return None if any(evidence.accumulates(each, column) for each in evidence.columns[:60]) else signal
     if signal == HOSPITAL:
         if _adds_wards_and_intensive_care(evidence, column):
             return UNRELATED

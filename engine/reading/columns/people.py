@@ -57,6 +57,7 @@ def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findin
         return bool(set(unique) & set(traits)) and (len(traits) > 1 or not key.is_unique)
     identifiers = unique + [column for column in measures if _are_serials(table, column)]
     amounts = [c for c in measures if c not in identifiers and not is_flag(table, c) and table.size(c) > 1]
+    amounts.sort(key=lambda column: -table.size(column))
     often_repeat = len(per_date) < min(0.95 * len(table.rows), len(table.rows) - 2)
     if any(_names_counts(table, column) for column in measures):  # ones and zeros
         return are_people or bool(identifiers) or not key.is_unique

@@ -41,6 +41,8 @@ class Roles:
     signals: Mapping[str, int] = field(default_factory=dict)
     #: The running total of `counts`.
     running_total: int | None = None
+    #: Another column holds the steps of `counts`.
+    is_cumulative: bool = False
     #: The other columns that tell the rows of one date apart.
     groups: tuple[int, ...] = ()
 
@@ -131,6 +133,7 @@ def assign_roles(table: Table, options: ReadOptions, findings: Findings) -> Role
         signal=chosen.main,
         signals=chosen.columns,
         running_total=chosen.running_total,
+        is_cumulative=chosen.is_cumulative,
     )
 
 

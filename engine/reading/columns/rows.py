@@ -207,10 +207,11 @@ def _undated_rows(table: Table, roles: Roles, kept: Bools, stray: Bools) -> list
             and not any(map(is_total, cells))
             and not (row > last and _sums_up(table, roles, row, kept))
         ):
+            written = " ".join(cells[column] for column in roles.time)
             is_blank = any(is_missing(cells[column]) for column in roles.time)
             if not is_blank or len(undated) >= max(_FEW_UNDATED * len(kept), 1):
                 raise InputError(
-                    f"Row {table.rows[row]} has a count, but {quoted(cells[roles.time[0]])} is not a date. "
+                    f"Row {table.rows[row]} has a count, but {quoted(written)} is not a date. "
                     "Correct it or delete the row."
                 )
             undated.append(row)

@@ -117,7 +117,7 @@ def unnamed_total(
 
     In any other place such a region may be the nation, which its name or a column of levels makes plain.
     """
-    if not _one_is_half(frame.region.cat.codes.to_numpy(np.int64), frame):
+    if not _one_is_half(frame.region.cat.codes.to_numpy().astype(np.int64), frame):
         return ()
     sizes = frame.groupby("region", observed=True).cases.sum()
     name, regions = (

@@ -73,6 +73,8 @@ def add_quantities(
         if is_main and options.measure:
             level = options.names_level
         says = cell_meanings(title) if table.has_header else frozenset()
+        if is_main and roles.is_cumulative:
+            says |= {"cumulative"}
         quantity = Quantity("cases" if is_main else f"signal {signal}", signal, name, says, level, title)
         try:
             values = _values(frame, table, columns, quantity, options, findings)

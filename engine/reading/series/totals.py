@@ -118,7 +118,9 @@ def _verdict(series: list[Floats], named: frozenset[str]) -> str:
     if has_stopped and steps.size >= 2:
         return _TOTALS if steps.size >= _ENOUGH_STEPS else _UNCLEAR
     if steps.size < 5 or _is_young_epidemic(largest):
-        return _PROBABLY_NEW
+        # Counts this ragged would have fallen at least once.
+        never_fell = steps.size >= _ENOUGH_STEPS and rising == 1 and _roughness(largest) > 0.25
+        return _DOUBTFUL_NEW if never_fell else _PROBABLY_NEW
     # Small counts are ragged, and fall by more than a running total is ever corrected.
     has_dipped = (np.diff(largest) < -_DIP * largest[:-1]).any() and _grows_steadily(largest)
     if has_dipped or not np.diff(largest, 2).any():
