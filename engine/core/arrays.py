@@ -25,6 +25,7 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
 
 
 def day_range(first: np.datetime64, days: int) -> Dates:
+    """That many consecutive `days`, from the `first`."""
     return first + np.arange(days) * DAY
 
 

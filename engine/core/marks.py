@@ -95,7 +95,7 @@ def split_marks(text: str) -> list[str]:
 
 
 def parse_marks(text: str) -> tuple[Mark, ...]:
-    """A mark that is given twice stands in its later place, since later marks overrule earlier ones."""
+    """The marks in the parameter's `text`. One that is given twice stands in its later place."""
     return tuple(dict.fromkeys(map(Mark.parse, reversed(split_marks(text)))))[::-1]
 
 
@@ -104,7 +104,7 @@ def marks_text(marks: Iterable[Mark]) -> str:
 
 
 def marks_of(marks: Iterable[Mark], region: str, signal: str) -> tuple[Mark, ...]:
-    """Those that hold for one series. Where two contradict each other about a day, the later one holds."""
+    """The `marks` that hold for one `region` and `signal`. Of two that contradict, the later one holds."""
     kept: list[Mark] = []
     for mark in marks:
         if not mark.applies_to(region, signal):

@@ -30,13 +30,13 @@ def past_cases(cases: Floats, lags: int) -> Floats:
 
 
 def r_from_growth(growth: ArrayLike, weights: Floats, first_day: int = 1) -> Floats:
-    """The Euler–Lotka equation: R = 1 / Σₛ wₛ·exp(−growth·s)."""
+    """R = 1 / Σₛ wₛ·exp(−`growth`·s), by Euler and Lotka. The `weights` w start at s = `first_day`."""
     days = first_day + np.arange(len(weights))
     return 1 / (np.exp(-np.multiply.outer(growth, days)) @ weights)
 
 
 def growth_from_r(r: ArrayLike, lags: Floats) -> Floats:
-    """The daily growth rate that a constant R leads to, for weights on days 1, 2, …."""
+    """The daily growth rate that a constant `r` leads to. `lags` are the weights of days 1, 2, …."""
     reach = min(3.0, 600 / len(lags))  # keeps exp(−growth·s) finite
     grid = np.linspace(-1, 1, 1201) ** 3 * reach
     return np.interp(np.log(np.maximum(r, 1e-300)), np.log(r_from_growth(grid, lags)), grid)
@@ -45,8 +45,9 @@ def growth_from_r(r: ArrayLike, lags: Floats) -> Floats:
 def project(history: Floats, lags: Floats, days: int, step: Callable[[int, Floats], Floats]) -> Floats:
     """Run the renewal equation forward. Time is the last axis; paths, plans or variants come before it.
 
-    `history` holds past cases, oldest first. `step(day, infectiousness)` gives the new cases of each
-    future day, and is where forecasts, scenarios and simulations differ.
+    `history` holds past cases, oldest first. `step(day, infectiousness)` gives the new cases of each future
+    day, and is where forecasts, scenarios and simulations differ. `lags` are the weights of days 1, 2, …, and
+    `days` is the horizon.
     """
     memory = len(lags)
     known = min(memory, history.shape[-1])
@@ -61,4 +62,5 @@ def project(history: Floats, lags: Floats, days: int, step: Callable[[int, Float
 
 
 def poisson_cases(rng: np.random.Generator, expected: Floats) -> Floats:
+    """A Poisson count around each of the `expected` values."""
     return rng.poisson(np.minimum(expected, MAX_DAILY_CASES)).astype(float)

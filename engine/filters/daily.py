@@ -30,7 +30,10 @@ class DailyCounts:
 
 
 def daily_counts(incidence: Incidence, at_least: int = 2) -> DailyCounts:
-    """Share longer reports smoothly over their days, bridge gaps, and take negative counts as zero."""
+    """Share longer reports smoothly over their days, bridge gaps, and take negative counts as zero.
+
+    An `incidence` of under `at_least` days is refused.
+    """
     require_cases(incidence, at_least)
     notes = []
     if corrections := int((incidence.cases < 0).sum()):
@@ -65,7 +68,7 @@ def daily_counts(incidence: Incidence, at_least: int = 2) -> DailyCounts:
 
 
 def require_cases(incidence: Incidence, at_least: int) -> None:
-    """Refuse a series from which nothing can be learnt."""
+    """Refuse an `incidence` that has no cases, or fewer days than `at_least`."""
     known = np.flatnonzero(~np.isnan(incidence.cases))
     if not (incidence.cases > 0).any():
         raise InputError(

@@ -77,6 +77,7 @@ class Filters(Options):
 
 
 def apply_filters(incidence: Incidence, filters: Filters) -> Incidence:
+    """The reports of `incidence` after each of the chosen `filters`. Its notes say what was done."""
     return denoised(repaired(incidence, filters), filters)
 
 

@@ -26,8 +26,8 @@ def weekly_correction(
 ) -> WeeklyCorrection | None:
     """Seven factors q that bring q·cases closest to `fit(q·cases)` over the last eight weeks.
 
-    Factors and fit are found in turn while the error falls. `fit` may leave out early days.
-    None when the counts are too few for that.
+    Factors and fit are found in turn while the error falls. `fit` may leave out early days. None when the
+    counts are too few for that. `weekdays` has each day's, from 0 for Monday.
     """
     fitted = fit(cases)
     recent = min(RECENT_DAYS, len(fitted))

@@ -11,7 +11,8 @@ _LEAST_DAMPING, _SHORTEST_PERIOD = -0.025, 7
 def towards_target(r: Floats, slope: Floats, target: float, days_to_target: int, days: int) -> Floats:
     """Alvarez's Hermite curve from R and its slope to `target`, reached with slope 0.
 
-    A falling slope acts over only a share γ of the days, small enough to keep R positive.
+    A falling slope acts over only a share γ of the days, small enough to keep R positive. The result has that
+    many `days`, and reaches the target in `days_to_target`.
     """
     t = np.arange(1.0, days + 1)
     dip = np.maximum(-slope, 1e-12) * 4 / 27 * days_to_target

@@ -22,11 +22,11 @@ def final_draws(counts: Incidence, ends: Dates, means: Floats, days: int) -> Flo
 
 
 def final_medians(counts: Incidence, ends: Dates, means: Floats, days: int) -> Floats:
-    """Medians, as the Nowcast page gives."""
+    """The medians of `final_draws`, which takes the same arguments. The Nowcast page gives these."""
     return quantiles_of(final_draws(counts, ends, means, days))[MEDIAN]
 
 
 def final_weeks(counts: Incidence, weeks: int) -> tuple[Dates, Floats]:
-    """As `past_weeks`, with the median of what is still to be reported."""
+    """The last `weeks` of the prepared `counts`, as `past_weeks`, with the median of late reports."""
     ends, means = past_weeks(counts, weeks)
     return ends, final_medians(counts, ends, means, 7)

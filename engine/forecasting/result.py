@@ -122,6 +122,7 @@ class Forecast:
 
 
 def quantile_table(dates: Dates, values: Floats, **labels: str) -> pd.DataFrame:
+    """`values` are (quantiles, `dates`). Each of the `labels` is a column with one value."""
     rows = {"date": np.repeat(dates, len(QUANTILES)), **labels}
     return pd.DataFrame(rows | {"quantile": np.tile(QUANTILES, len(dates)), "value": values.T.ravel()})
 
@@ -144,7 +145,10 @@ def week_rule(incidence: Incidence) -> str:
 
 
 def by_week(daily: Floats, rule: str) -> Floats:
-    """Whole weeks from the first day. A total needs every day; the other rules pass over unknown ones."""
+    """Whole weeks of `daily` values from the first, joined by a `week_rule`.
+
+    A total needs every day, and the other rules pass over unknown ones.
+    """
     count = daily.shape[-1] // 7
     weeks = daily[..., : 7 * count].reshape(*daily.shape[:-1], count, 7)
     if rule == "total":

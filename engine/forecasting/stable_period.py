@@ -63,7 +63,7 @@ class StablePeriod:
 def stable_period(
     incidence: Incidence, interval: SerialInterval, first: date | None, last: date | None
 ) -> StablePeriod:
-    """By default the last four weeks whose reports are complete."""
+    """R from the `first` day to the `last`, which by default span the last four complete weeks."""
     daily, interval = daily_counts(spread_silent_days(incidence)), interval.positive()
     end = np.datetime64(last) if last else daily.dates[-1]
     if not last and incidence.observation.incomplete_from is not None:

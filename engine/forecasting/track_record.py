@@ -74,8 +74,9 @@ def score_unit(incidence: Incidence) -> float:
 
 
 def score(quantiles: Floats, seen: float) -> tuple[float, float, float]:
-    """The median's error, the weighted interval score (Bracher et al. 2021) and 95% coverage, on
-    log(1 + cases).
+    """The median's error, the weighted interval score (Bracher et al. 2021) and 95% coverage.
+
+    The `quantiles` are scored against the value `seen`, both on log(1 + cases).
     """
     miss = np.log1p(quantiles) - np.log1p(seen)
     return (

@@ -79,7 +79,7 @@ def names_interval(text: str) -> bool:
 
 
 def named_interval(text: str) -> SerialInterval:
-    """A disease, a built-in name such as `ma`, or `FAMILY:MEAN,SD` such as `gamma:4.8,2.8`."""
+    """`text` is a disease, a built-in name such as `ma`, or `FAMILY:MEAN,SD` such as `gamma:4.8,2.8`."""
     if name := builtin_name(text):
         return replace(BUILTINS[name].make(), name=BUILTINS[name].label)
     family, _, numbers = text.strip().lower().partition(":")

@@ -14,7 +14,7 @@ FEWEST_PAIRS = 10
 
 
 def named_delay(text: str, setting: str = "observe.delay") -> Floats:
-    """`FAMILY:MEAN,SD`, or a whole number of days."""
+    """`text` is `FAMILY:MEAN,SD`, or a whole number of days. An error names the `setting`."""
     name = text.strip().lower()
     if name.isdecimal() and int(name[:9]) <= LATEST_DAY:
         return np.append(np.zeros(int(name)), 1.0)
@@ -45,6 +45,7 @@ def named_delay(text: str, setting: str = "observe.delay") -> Floats:
 
 
 def tabled_delay(table: SerialInterval, setting: str) -> Floats:
+    """The delay whose weights a file gave as this `table`. An error names the `setting`."""
     if table.weights[table.days < 0].sum() > 0.02:
         raise InputError(
             f"The delay's file has weight on day {table.first_day}. A delay starts at 0.", setting
@@ -53,10 +54,12 @@ def tabled_delay(table: SerialInterval, setting: str) -> Floats:
 
 
 def in_turn(first: Floats, second: Floats) -> Floats:
+    """The delay of the `first` followed by the `second`."""
     return _trimmed(np.convolve(first, second))
 
 
 def mean_and_sd(delay: Floats) -> tuple[float, float]:
+    """In days, of a `delay` given as the weights of days 0, 1, …."""
     days = np.arange(len(delay))
     mean = float(days @ delay)
     return mean, float(np.sqrt((days - mean) ** 2 @ delay))

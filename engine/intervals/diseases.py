@@ -255,6 +255,7 @@ def disease_name(text: str) -> str | None:
 
 
 def named_disease(text: str) -> Disease:
+    """The disease that the user's `text` names."""
     if (name := disease_name(text)) is None:
         raise InputError(
             f"“{text[:60]}” is not a disease that rtscope knows. Choose from {', '.join(DISEASES)}, or give "

@@ -104,7 +104,10 @@ class Posterior:
 def fit(
     incidence: Incidence, interval: SerialInterval, days_after: int = 0, rounds: int = MOST_ROUNDS
 ) -> Posterior:
-    """`interval` must be positive. The posterior runs on for `days_after` days past the data."""
+    """The posterior for an `incidence`, whose serial `interval` must be positive.
+
+    It runs on for `days_after` days past the data. The variances are learnt in at most that many `rounds`.
+    """
     observation = incidence.observation
     model = Model(Reports.of(incidence, days_after), interval.lags, observation.delay)
     try:

@@ -41,6 +41,7 @@ def estimate_table(estimate: Estimate, incidence: Incidence) -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame, header: bool = True) -> str:
+    """The `table`, with its column names if `header`, and with no cell that is a formula."""
     safe = table.rename(columns=as_text)
     for name in safe.columns:
         if not (

@@ -69,6 +69,7 @@ _TOO_THIN = _Wording("Too little data to tell", "Too little data to tell")
 
 
 def day_name(day: np.datetime64, dated: bool = True) -> str:
+    """Such as "8 Dec 2020", or "day 12" for a `day` of a series that is not `dated`."""
     if not dated:
         return f"day {(day - NOMINAL_START) // DAY + 1}"
     date = day.astype("datetime64[D]").item()
@@ -84,7 +85,7 @@ def when(estimate: Estimate, dated: bool = True) -> str:
 
 
 def with_band(value: float, lower: float, upper: float) -> str:
-    """Two decimals, or three where rounding would close the band or put an end of it on 1."""
+    """The `value` and its band. It has three decimals where two would close the band or end it on 1."""
     digits = (
         3 if any(round(each, 2) == 1 for each in (lower, upper)) or round(lower, 2) == round(upper, 2) else 2
     )
@@ -107,7 +108,7 @@ def is_long_past(estimate: Estimate, today: date | np.datetime64 | None = None) 
 
 
 def trend(estimate: Estimate, today: date | np.datetime64 | None = None) -> tuple[str, int]:
-    """The reading in a few words, and its direction."""
+    """The `estimate` in a few words, and its direction. Long before `today`, they are in the past tense."""
     day, past = estimate.latest, is_long_past(estimate, today)
     if NOT_COUNTS in estimate.warnings:
         return "No verdict: this method is for counts", 0
@@ -130,9 +131,10 @@ def describe(
     today: date | np.datetime64 | None = None,
     signal: str = CASES,
 ) -> Verdict:
-    """With `today`, an estimate that ends long before it is put in the past tense.
+    """The `estimate`'s latest R in words. The serial `interval` turns it into a doubling time.
 
-    `signal` is what the series measures, which the pace names.
+    If the series is not `dated`, days are numbered. An estimate that ends long before `today` is put in the
+    past tense. `signal` is what the series measures, which the pace names.
     """
     today = today if dated else None
     day, values = estimate.latest, estimate.latest_values

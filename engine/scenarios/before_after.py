@@ -62,7 +62,10 @@ class BeforeAfter:
 def before_and_after(
     estimate: Estimate, day: np.datetime64, lag: int, generation: float, dated: bool
 ) -> BeforeAfter:
-    """A change shows in the estimate `lag` days later. Each period lasts a week or a generation."""
+    """The `estimate`'s R on both sides of a change on `day`, which shows in it `lag` days later.
+
+    Each period lasts a week or a `generation`. Errors number the days unless `dated`.
+    """
     gap, length = max(_SMOOTHED_DAYS, round(generation / 2)), max(_WEEK, round(generation))
     near, far = gap * DAY, (gap + length - 1) * DAY
     shows = day + lag * DAY

@@ -65,6 +65,7 @@ class Limits:
 
 
 def limits(situation: Situation, plans: Sequence[Plan], work: Work) -> Limits:
+    """The least cut for the `situation`, and the longest wait for each of the `plans`."""
     if not situation.known_units:
         raise InputError(
             "The least cut needs your beds, and this disease's rates or today's occupancy. Give them.",

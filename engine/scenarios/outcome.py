@@ -86,7 +86,7 @@ class Outcome:
 
 
 def total_range(totals: Floats) -> Floats:
-    """The median over the paths, and the ends of the 95% range."""
+    """The median of the paths' `totals`, and the ends of their 95% range."""
     return quantiles_of(totals[:, None])[[MEDIAN, 0, -1], 0]
 
 

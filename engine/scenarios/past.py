@@ -23,7 +23,10 @@ class Past:
 
 
 def past_of(situation: Situation, raw: Incidence, quantity: str, by_week: bool) -> Past | None:
-    """Beds are by day and deaths by week. Cases are the `raw` ones. None where nothing is known."""
+    """The reports of a `quantity` that lead up to the `situation`, or None where nothing is known.
+
+    Cases are the `raw` ones, `by_week` or by day. Beds are by day, and deaths by week.
+    """
     today, severity = situation.start.last_day, situation.severity
     if quantity == "cases":
         dates, values = past_weeks(raw, _WEEKS_SHOWN) if by_week else (raw.dates, raw.per_day())

@@ -137,6 +137,8 @@ def _ends(values: Range) -> str:
 
 @dataclass(frozen=True)
 class Plan:
+    """A policy to project: its `name`, and the `phases` in which it acts. With none, nothing changes."""
+
     name: str = NO_CHANGE
     phases: tuple[Phase, ...] = ()
 
@@ -215,10 +217,12 @@ def plan_to_text(plan: Plan) -> dict[str, str]:
 
 
 def phase_numbers(text: Mapping[str, str], prefix: str = "") -> list[int]:
+    """Those of the phases that the parameters in `text` have, under names that start with `prefix`."""
     return [number for number in range(1, MOST_PHASES + 1) if text.get(f"{prefix}{number}.kind")]
 
 
 def plan_from_text(text: Mapping[str, str], prefix: str = "") -> Plan:
+    """From the parameters in `text` whose names start with `prefix`."""
     numbers = phase_numbers(text, prefix)
     phases = tuple(Phase.from_text(text, f"{prefix}{number}.") for number in numbers)
     try:
@@ -243,6 +247,7 @@ def write_plans(plans: Sequence[Plan]) -> bytes:
 
 
 def read_plans(data: bytes) -> list[Plan]:
+    """From the `data` of a plan file of any version."""
     damaged = InputError(
         "This is not a plan file, or it is damaged. Save the plans again from the Scenarios page."
     )

@@ -44,7 +44,8 @@ def severity_of(
 ) -> Severity:
     """What the user gave comes first, then what was `learnt`, then the disease's, then the paper's.
 
-    `in_file` has today's patients as the data give them.
+    `in_file` has today's patients as the data give them. `of_cases` says that the series counts cases, and
+    `as_in_paper` that the user chose the paper's rates.
     """
     is_foreign = not of_cases or disease not in (None, DISEASES["covid"])
     # Published rates are shares of cases, so they say nothing of a series of admissions or deaths.

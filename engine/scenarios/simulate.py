@@ -253,6 +253,7 @@ def cautions(situation: Situation, plans: Sequence[Plan]) -> tuple[str, ...]:
 
 
 def compare(situation: Situation, plans: Sequence[Plan], loads: Sequence[str] | None = None) -> Scenarios:
+    """The outcome of each of the `plans` in this `situation`. Given `loads`, no others are drawn."""
     return Scenarios(
         region=situation.incidence.region,
         dates=situation.dates,

@@ -36,7 +36,7 @@ class QuotedR:
 def with_starting_r(
     start: StartingPaths, source: str | None, region: str, hierarchy: Callable[[], Hierarchy]
 ) -> StartingPaths:
-    """The same recent cases with another R. `hierarchy` is only called if it is needed."""
+    """`start` with the R that `source` names for this `region`. `hierarchy` is called only if needed."""
     if source in (None, "", LATEST):
         return start
     assert source is not None

@@ -96,6 +96,7 @@ class Reporting(Options):
 def report(
     infections: Floats, reporting: Reporting, rng: np.random.Generator, region: str = "Simulated"
 ) -> Incidence:
+    """Daily `infections` as the `region` would publish them, with that `reporting`."""
     counts = Incidence.daily(infections, SIMULATION_START, region)
     weekday = weekday_of(counts.ends)
     cases = rng.binomial(infections.astype(np.int64), reporting.reported / 100).astype(float)

@@ -78,7 +78,7 @@ def _estimate_if_real(
 def estimate_or_reason(
     method: str, incidence: Incidence, interval: SerialInterval, options: Options, recent: bool = False
 ) -> Estimate | InputError:
-    """The method alone, on the series as it is given."""
+    """The `method` alone, on the `incidence` as it is given. A `recent` one may lack earlier months."""
     try:
         chosen = method_named(method)
         return ((recent and chosen.recent) or chosen.estimate)(incidence, interval, options)

@@ -60,6 +60,7 @@ class Chances:
 def chances(
     forecaster: Forecaster, options: ForecastOptions, asked: ChanceOptions, by: str, region: str | None = None
 ) -> Chances:
+    """What was `asked` of the `region`'s forecast with these `options`. `by` is `day` or `week`."""
     result = forecaster.forecast(options, region)
     if result.paths is None:
         raise InputError("A single path gives no chances. Choose a model with a band.", "forecast.model")

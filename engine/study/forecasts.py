@@ -186,6 +186,7 @@ class Forecaster:
 
 
 def forecast(study: Study, options: ForecastOptions, region: str | None = None) -> Forecast:
+    """With these `options`, for the `region` or else the `study`'s own."""
     return Forecaster(study).forecast(options, region)
 
 

@@ -9,10 +9,12 @@ from engine.study.study_job import study_job
 
 
 def fitted_hierarchy(study: Study, source: object = None) -> Hierarchy:
+    """Of all the `study`'s regions. `source` names the data, as in `study_job`."""
     return study_job(_fit, study, source)
 
 
 def holdout_scores(study: Study, source: object = None) -> pd.DataFrame:
+    """Of all the `study`'s regions. `source` names the data, as in `study_job`."""
     return study_job(_scores, study, source)
 
 

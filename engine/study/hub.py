@@ -35,7 +35,10 @@ def submission(
     hub: HubOptions,
     work: Work = AT_ONCE,
 ) -> Submission:
-    """For the study with these `parts_of`. A region that does not fit is left out."""
+    """The `regions`' forecasts for one of a hub's `targets`, for the study with these `parts_of`.
+
+    A region that does not fit is left out.
+    """
     if options.is_published:
         raise InputError("A hub needs quantiles. Choose a model with a band.", "forecast.model")
     if hub.hub_location and len(regions) > 1:

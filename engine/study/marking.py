@@ -59,7 +59,10 @@ def unused_warnings(study: Study) -> list[str]:
 def mark_on(
     series: Incidence, dataset: Dataset, kind: str, first: np.datetime64, last: np.datetime64
 ) -> Mark:
-    """It names the region and the signal only where the data have others."""
+    """A mark of that `kind` on the days of the `series` from `first` to `last`.
+
+    It names the region and the signal only where the `dataset` has others.
+    """
     region = series.region if len(dataset.regions) + len(dataset.provinces) > 1 else None
     return _plainly(Mark(kind, first, last, region, signal=series.signal), dataset)
 

@@ -51,6 +51,7 @@ class Nowcast:
 
 
 def nowcast(study: Study, window: int = 1, region: str | None = None) -> Nowcast:
+    """For the `region` or else the `study`'s own, with each period summed over a `window` of them."""
     return study.work.remember(nowcast_of, study.raw(region), study.preparation, window)
 
 

@@ -60,6 +60,7 @@ def situation_of(
     r_from: str | None = None,
     region: str | None = None,
 ) -> Situation:
+    """Where the `region`'s scenarios start. `r_from` names another starting R than the latest."""
     study = on_cases(study)
     raw, signal = study.raw(region), SIGNALS[study.dataset.signal]
     if raw.is_level or signal.kind != "events" or not signal.follows_infections:

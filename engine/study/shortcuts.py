@@ -24,7 +24,7 @@ from engine.study.study import Study
 
 
 def load_sample(name: str) -> Dataset:
-    """A bundled outbreak. Its `interval` names its disease's serial interval."""
+    """The bundled outbreak of that `name`. Its `interval` names its disease's serial interval."""
     if name not in SAMPLES:
         raise InputError(f"“{name[:60]}” is not a sample. Choose from {', '.join(SAMPLES)}.", "data")
     sample = SAMPLES[name]
@@ -39,12 +39,19 @@ def load_sample(name: str) -> Dataset:
 def estimate_r(
     incidence: Incidence, interval: SerialInterval, method: str = DEFAULT_METHOD, **options: Any
 ) -> Estimate:
+    """R on each day, from one region's reports (`incidence`) and the disease's serial `interval`.
+
+    `method` names the estimator, and `options` are its settings, such as `window=7` for `cori`.
+    """
     settings = StudySettings(method_options=method_named(method).options(**options).to_text(f"{method}."))
     return _study(incidence, interval, settings).estimate(method)
 
 
 def forecast_cases(incidence: Incidence, interval: SerialInterval, **options: Any) -> Forecast:
-    """Quantiles of R and of reported cases for the days after the last report."""
+    """Quantiles of R and of the reports, for the days after the last one of the `incidence`.
+
+    `interval` is the serial interval. `options` are the fields of `ForecastOptions`, such as `days=14`.
+    """
     return forecast(_study(incidence, interval, StudySettings()), ForecastOptions(**options))
 
 
@@ -55,6 +62,11 @@ def project_scenarios(
     hospital: Hospital | None = None,
     **options: Any,
 ) -> Scenarios:
+    """Cases, beds and deaths under each of the `plans`, from the `incidence` and its serial `interval`.
+
+    `hospital` has the capacity, the rates and the stays. `options` are the fields of `ScenarioOptions`, such
+    as `population`.
+    """
     study = _study(incidence, interval, StudySettings())
     return scenarios(study, plans, ScenarioOptions(**options), hospital or Hospital())
 

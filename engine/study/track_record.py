@@ -39,7 +39,10 @@ def track_record(
     models: Sequence[ForecastOptions],
     work: Work = AT_ONCE,
 ) -> TrackRecord:
-    """For the study with these `parts_of`. Only the first region's forecasts are kept."""
+    """Of the `models` in the `regions` of the study with these `parts_of`.
+
+    Only the first region's forecasts are kept.
+    """
     study, weeks = Study(**parts), max(models[0].days // 7, 1)
     models = [replace(each.for_regions(len(regions)), days=7 * weeks) for each in models]
     # Which counts are settled is a question for the nowcast, even if the forecasts are to do without it.

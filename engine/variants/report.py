@@ -63,6 +63,11 @@ class VariantReport:
 def analyse_variants(
     counts: VariantCounts, interval: SerialInterval, reference: str | None = None, days: int = 42
 ) -> VariantReport:
+    """Each variant's advantage, from its typed `counts` and the serial `interval`.
+
+    Advantages are over the variant named as `reference`. With total cases, the report also has R by variant
+    and forecasts for that many `days`.
+    """
     rng, lags = np.random.default_rng(1), interval.positive().trimmed().lags
     counts = _without_stale_totals(counts)
     latest_fit = counts.total and LatestFit.of(counts.total, interval, paths=1000).with_history()

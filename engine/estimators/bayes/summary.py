@@ -27,6 +27,7 @@ _CLUSTERED = 4.0
 
 
 def summarise(posterior: Posterior, incidence: Incidence, interval: SerialInterval) -> Estimate:
+    """The `posterior` that was fitted to this `incidence` and `interval`, as an estimate."""
     model, reports = posterior.model, posterior.model.reports
     days, shift = incidence.days, reports.days - incidence.days
     means, sds = posterior.log_r()

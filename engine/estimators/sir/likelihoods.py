@@ -21,7 +21,10 @@ LIKELIHOODS = {
 
 
 def fit_rate(likelihood: str, events: Floats, trials: Floats, exposure: Floats) -> Floats:
-    """The maximum-likelihood rate. It is NaN where nobody was at risk."""
+    """The maximum-likelihood rate of `events` among `trials` at risk, for each unit of `exposure`.
+
+    `likelihood` names the law. The rate is NaN where nobody was at risk.
+    """
     at_risk = (trials > 0) & (exposure > 0)
     events, trials, exposure = events * at_risk, trials * at_risk, exposure * at_risk
     share = _ratio(events, trials, 0)

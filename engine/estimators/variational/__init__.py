@@ -176,7 +176,10 @@ def _find_start(cases: Floats, interval: SerialInterval, given_r: float | None) 
 
 
 def best_shift(leading: Estimate, lagging: Estimate, longest: float = 12) -> tuple[float, float] | None:
-    """The days by which to move `lagging` back so that it best matches `leading`, and the RMSE there."""
+    """The days by which to move `lagging` back so that it best matches `leading`, and the RMSE there.
+
+    No shift is over `longest` days.
+    """
     reliable = lagging.known & ~lagging.weak
     days = leading.dates.astype(float)
     # The first weeks of both curves reflect how each starts up, not a delay, and would swamp the rest.

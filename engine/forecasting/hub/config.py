@@ -64,6 +64,7 @@ class Target:
 
 
 def read_hub(content: bytes, name: str = "The file") -> list[Target]:
+    """The targets in the `content` of a hub's tasks.json. Errors call the file by `name`."""
     if len(content) > MOST_MEGABYTES * 2**20:
         raise InputError(f"{name} is over {MOST_MEGABYTES} MB, too large for a hub's tasks.json.", "hub")
     try:

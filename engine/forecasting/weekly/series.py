@@ -61,6 +61,7 @@ def known_days(incidence: Incidence) -> Floats:
 
 
 def last_known_day(incidence: Incidence) -> np.datetime64:
+    """The last day on which the `incidence` has a count that can be relied on."""
     known = np.flatnonzero(~np.isnan(known_days(incidence)))
     return incidence.first_day + (known[-1] if known.size else 0) * DAY
 

@@ -19,7 +19,10 @@ ENOUGH_COMPLETENESS = 0.46
 def pending_reports(
     incidence: Incidence, options: LateOptions, report_delay: Floats | None
 ) -> tuple[Incidence, Pending | None]:
-    """The series, which now names any suspect releases, and None if nothing says how late reports are."""
+    """The `incidence`, which now names any suspect releases, and what is still to be reported.
+
+    That is None without report dates and without a stated `report_delay`.
+    """
     if incidence.triangle is not None and incidence.ends[0] <= incidence.triangle.as_of:
         return sound_nowcast(incidence, options)
     return incidence, None if report_delay is None else nowcast_from_delay(incidence, report_delay)

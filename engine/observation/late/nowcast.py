@@ -85,7 +85,7 @@ class ChainLadder:
 
 
 def nowcast(incidence: Incidence, max_delay: int | None, tuning: Tuning = TUNING) -> Pending:
-    """From the series' triangle, with every release taken at face value."""
+    """From the `incidence`'s triangle at face value, waiting up to `max_delay` days for reports."""
     return ChainLadder.of(Releases.of(incidence, max_delay), tuning).pending(incidence.is_level)
 
 
