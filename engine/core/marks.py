@@ -65,7 +65,7 @@ class Mark:
         if len(text := " ".join(unquote(found["text"] or "").split())) > LONGEST_TEXT:
             raise InputError(f"The label of {quoted} is over {LONGEST_TEXT} characters. Shorten it.", "mark")
         region = unquote(found["region"]) if found["region"] else None
-        return cls(found["kind"].lower(), first, last, region, text, found["signal"])
+        return cls(found["kind"].lower(), first, last, region=region, text=text, signal=found["signal"])
 
     def __str__(self) -> str:
         return self.spelt()

@@ -48,14 +48,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: Autoregres
     weak = thin_days(daily, interval, 2 * order) | (freedom < order) | (r <= 0)
     r, lower, upper = only_on((freedom > 0) & (size > 0), *np.maximum([r, r - margin, r + margin], 0))
     return Estimate(
-        "autoregressive",
-        incidence.region,
-        Quantity.PERIOD,
-        Band.CONFIDENCE,
-        daily.dates,
-        r,
-        lower,
-        upper,
+        method="autoregressive",
+        region=incidence.region,
+        quantity=Quantity.PERIOD,
+        band=Band.CONFIDENCE,
+        dates=daily.dates,
+        r=r,
+        lower=lower,
+        upper=upper,
         weak=weak,
         incomplete=unreported_days(incidence, daily),
         notes=(
@@ -68,9 +68,9 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: Autoregres
 
 
 METHOD = Method(
-    "autoregressive",
-    "Autoregressive (Elliott)",
-    "One R for all days so far, with no serial interval. It is biased towards 1, and gives no trend.",
-    AutoregressiveOptions,
-    estimate,
+    name="autoregressive",
+    label="Autoregressive (Elliott)",
+    summary="One R for all days so far, with no serial interval. It is biased towards 1, and gives no trend.",
+    options=AutoregressiveOptions,
+    estimate=estimate,
 )

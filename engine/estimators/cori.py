@@ -69,14 +69,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: CoriOption
         lower, upper = _mixture_quantiles(shape, rate)
     r, lower, upper = only_on(known, mean, lower, upper)
     return Estimate(
-        "cori",
-        incidence.region,
-        Quantity.INSTANTANEOUS,
-        Band.CREDIBLE,
-        daily.dates,
-        r,
-        lower,
-        upper,
+        method="cori",
+        region=incidence.region,
+        quantity=Quantity.INSTANTANEOUS,
+        band=Band.CREDIBLE,
+        dates=daily.dates,
+        r=r,
+        lower=lower,
+        upper=upper,
         weak=thin_days(daily, interval, window) | (pressure.mean(axis=1) < 1),
         incomplete=unreported_days(incidence, daily),
         corrected=daily.cases if daily.changed else None,
@@ -102,10 +102,11 @@ def _mixture_quantiles(shape: Floats, rates: Floats) -> Floats:
 
 
 METHOD = Method(
-    "cori",
-    "EpiEstim (Cori)",
-    "The standard method: R over a sliding window. Late by half the window, and overconfident on noisy "
+    name="cori",
+    label="EpiEstim (Cori)",
+    summary="The standard method: R over a sliding window. Late by half the window, and "
+    "overconfident on noisy "
     "reports.",
-    CoriOptions,
-    estimate,
+    options=CoriOptions,
+    estimate=estimate,
 )

@@ -71,10 +71,11 @@ def _as_estimate(name: str, region: RegionPosterior, notes: tuple[str, ...]) -> 
 
 
 METHOD = Method(
-    "hierarchical",
-    "Hierarchical (Donnat)",
-    "One average R for each region over the last weeks. Small regions borrow strength from the others.",
-    HierarchicalOptions,
-    estimate,
-    estimate_together,
+    name="hierarchical",
+    label="Hierarchical (Donnat)",
+    summary="One average R for each region over the last weeks. Small regions borrow strength from "
+    "the others.",
+    options=HierarchicalOptions,
+    estimate=estimate,
+    estimate_together=estimate_together,
 )

@@ -52,14 +52,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: RatioOptio
     )
     r, lower, upper = only_on(window_sums(1.0 * defined, window) == window, mean, lower, upper)
     return Estimate(
-        "ratio",
-        incidence.region,
-        Quantity.INSTANTANEOUS,
-        Band.CONFIDENCE,
-        daily.dates,
-        r,
-        lower,
-        upper,
+        method="ratio",
+        region=incidence.region,
+        quantity=Quantity.INSTANTANEOUS,
+        band=Band.CONFIDENCE,
+        dates=daily.dates,
+        r=r,
+        lower=lower,
+        upper=upper,
         weak=thin_days(daily, interval, window) | (pressure < 1),
         incomplete=unreported_days(incidence, daily),
         corrected=daily.cases if daily.changed else None,
@@ -69,9 +69,10 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: RatioOptio
 
 
 METHOD = Method(
-    "ratio",
-    "Plain ratio (Fraser)",
-    "Each day's cases over the infectiousness of earlier ones. It has no lag, and shows all reporting noise.",
-    RatioOptions,
-    estimate,
+    name="ratio",
+    label="Plain ratio (Fraser)",
+    summary="Each day's cases over the infectiousness of earlier ones. It has no lag, and shows all "
+    "reporting noise.",
+    options=RatioOptions,
+    estimate=estimate,
 )

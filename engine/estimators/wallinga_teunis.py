@@ -70,14 +70,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTe
     quoted = slice(max(days - pending, window))
     settled = replace(daily, cases=daily.cases[quoted], imported=daily.imported[quoted])
     return Estimate(
-        "wallinga-teunis",
-        incidence.region,
-        Quantity.CASE,
-        Band.CONFIDENCE,
-        daily.dates,
-        r,
-        lower,
-        upper,
+        method="wallinga-teunis",
+        region=incidence.region,
+        quantity=Quantity.CASE,
+        band=Band.CONFIDENCE,
+        dates=daily.dates,
+        r=r,
+        lower=lower,
+        upper=upper,
         weak=thin_days(daily, interval, window) | (cases < ENOUGH_CASES),
         incomplete=np.arange(days) >= days - pending,
         corrected=daily.cases if daily.changed else None,
@@ -92,9 +92,10 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: WallingaTe
 
 
 METHOD = Method(
-    "wallinga-teunis",
-    "Wallinga–Teunis",
-    "How many people each day's cases went on to infect. For looking back: the last days are incomplete.",
-    WallingaTeunisOptions,
-    estimate,
+    name="wallinga-teunis",
+    label="Wallinga–Teunis",
+    summary="How many people each day's cases went on to infect. For looking back: the last days "
+    "are incomplete.",
+    options=WallingaTeunisOptions,
+    estimate=estimate,
 )

@@ -57,13 +57,13 @@ def daily_counts(incidence: Incidence, at_least: int = 2) -> DailyCounts:
         notes.append(f"Days without a report ({guessed.sum():,}) were filled in from their neighbours.")
     dates = incidence.dates[kept]
     return DailyCounts(
-        dates,
-        cases[kept],
-        imported[kept],
-        guessed,
-        incidence.per_day()[kept] < 0,
-        bool(notes),
-        (*incidence.notes, *notes),
+        dates=dates,
+        cases=cases[kept],
+        imported=imported[kept],
+        guessed=guessed,
+        withdrawn=incidence.per_day()[kept] < 0,
+        changed=bool(notes),
+        notes=(*incidence.notes, *notes),
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.arrays import DAY, Floats, weekday_of
+from engine.core.arrays import DAY, Floats, Ints, weekday_of
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.core.options import Options, setting
@@ -126,15 +126,8 @@ def _settle_negatives(incidence: Incidence, rule: str) -> Incidence:
     if rule == "keep" or not negative.size:
         return incidence
     cases = incidence.cases.copy()
-    for report in negative if rule == "absorb" else ():
-        # Reach back four weeks, or until there are twice as many cases as were withdrawn.
-        earlier = np.nancumsum(cases[:report][::-1])
-        reach = max(
-            _ABSORBING_DAYS // incidence.periods[report], np.searchsorted(earlier, -2 * cases[report]) + 1
-        )
-        taken_from = cases[max(report - reach, 0) : report]
-        taken_from *= max(1 + cases[report] / max(np.nansum(taken_from), 1e-9), 0)
-        cases[report] = np.nan
+    if rule == "absorb":
+        _take_from_earlier_days(cases, incidence.periods)
     cases[negative] = 0 if rule == "zero" else np.nan
     done = {
         "zero": "set to zero",
@@ -144,6 +137,16 @@ def _settle_negatives(incidence: Incidence, rule: str) -> Incidence:
     return replace(incidence, cases=cases).noting(
         f"Negative corrections ({negative.size:,}) were {done[rule]}."
     )
+
+
+def _take_from_earlier_days(cases: Floats, periods: Ints) -> None:
+    for report in np.flatnonzero(cases < 0):
+        # Reach back four weeks, or until there are twice as many cases as were withdrawn.
+        earlier = np.nancumsum(cases[:report][::-1])
+        reach = max(_ABSORBING_DAYS // periods[report], np.searchsorted(earlier, -2 * cases[report]) + 1)
+        taken_from = cases[max(report - reach, 0) : report]
+        taken_from *= max(1 + cases[report] / max(np.nansum(taken_from), 1e-9), 0)
+        cases[report] = np.nan
 
 
 def _without_weekdays(incidence: Incidence) -> Incidence:

@@ -21,7 +21,14 @@ def published_forecast(
     dates = day_range(estimate.dates[-1] + DAY, len(future_r))
     note = "This is one path with no band, and without the weekday pattern."
     return Forecast(
-        label, estimate.region, dates, r, daily, week_totals(daily), False, (*estimate.notes, note)
+        label=label,
+        region=estimate.region,
+        dates=dates,
+        r=r,
+        daily=daily,
+        weekly=week_totals(daily),
+        has_band=False,
+        notes=(*estimate.notes, note),
     )
 
 

@@ -65,7 +65,14 @@ def last_week_repeated(incidence: Incidence, weeks: int) -> Forecast:
         )
     by_day = np.repeat(weekly / days_added, 7, axis=1)
     dates = day_range(incidence.last_day + DAY, 7 * weeks)
-    return Forecast(BASELINE, incidence.region, dates, np.ones_like(by_day), by_day, weekly)
+    return Forecast(
+        label=BASELINE,
+        region=incidence.region,
+        dates=dates,
+        r=np.ones_like(by_day),
+        daily=by_day,
+        weekly=weekly,
+    )
 
 
 def score_unit(incidence: Incidence) -> float:

@@ -141,9 +141,23 @@ def _fit(pairs: Pairs, family: str, rng: np.random.Generator, note: str) -> tupl
             notes.append(f"It starts on day {shift:g}, because some infectees fell ill first.")
     weights = weights * (weights.mean(axis=0) > 1e-6)
     name = f"{FITS[family]} fit, mean {means[0]:.2f}, sd {sds[0]:.2f}"
-    interval = SerialInterval(weights[0], int(days[0]), name, weights[1:], (" ".join([*notes, note]),))
+    interval = SerialInterval(
+        weights=weights[0],
+        first_day=int(days[0]),
+        name=name,
+        draws=weights[1:],
+        notes=(" ".join([*notes, note]),),
+    )
     (mean_low, mean_high), (sd_low, sd_high) = np.quantile([means[1:], sds[1:]], [0.025, 0.975], axis=1).T
-    return Fit(family, means[0], sds[0], (mean_low, mean_high), (sd_low, sd_high), aic, interval), seen
+    return Fit(
+        family=family,
+        mean=means[0],
+        sd=sds[0],
+        mean_range=(mean_low, mean_high),
+        sd_range=(sd_low, sd_high),
+        aic=aic,
+        interval=interval,
+    ), seen
 
 
 def kernel_bandwidth(values: Floats, counts: np.ndarray) -> Floats:

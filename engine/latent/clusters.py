@@ -39,7 +39,8 @@ def outbreak_chance(model: Model, incidence: Incidence, weekdays: Floats) -> flo
 def clustering_prior(model: Model, observation: Observation, outbreak: float) -> dict[float, float]:
     """The values that are weighed, and the log of each one's prior. `outbreak` is the `outbreak_chance`."""
     if observation.superspreading is not None:
-        return {1 / observation.superspreading + 1 - outbreak * model.counts_infectors: 0.0}
+        poisson = 1 - outbreak if model.counts_infectors else 1
+        return {1 / observation.superspreading + poisson: 0.0}
     if not model.has_few_cases:
         return {1.0: 0.0}
     in_outbreaks, usual = IN_OUTBREAKS, observation.usual_superspreading

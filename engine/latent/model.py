@@ -218,7 +218,9 @@ class Model:
 
     def _linear(self, state: Floats, first: int, weights: list[float], precision: Floats) -> Residuals:
         values = np.correlate(state[first :: self.stride][: len(precision) + len(weights) - 1], weights)
-        return Residuals(values, precision, first, self.stride, np.array(weights, float)[:, None])
+        return Residuals(
+            values, precision, first=first, stride=self.stride, jacobian=np.array(weights, float)[:, None]
+        )
 
     def trend(self, state: Floats, noise: Noise) -> Residuals:
         """Δρₜ − persistence·Δρₜ₋₁ + reversion·(ρₜ₋₁ − its usual level), for ρ = log R."""
@@ -227,7 +229,7 @@ class Model:
         values = (
             kept * log_r[:-2] + jacobian[1] * log_r[1:-1] + log_r[2:] - noise.reversion * noise.usual_log_r
         )
-        return Residuals(values, 1 / noise.trend, self.first + 1, self.stride, jacobian)
+        return Residuals(values, 1 / noise.trend, first=self.first + 1, stride=self.stride, jacobian=jacobian)
 
     def _renewal(self, state: Floats, noise: Noise, precision: Floats) -> Residuals:
         """A node's innovation, its chance in transmission, is xₜ − log(Rₜ·Λₜ + background).
@@ -272,7 +274,13 @@ class Model:
         """
         factors = windows(np.exp(state[self.weekday]), self.reports.days - 6)
         total = factors.sum(axis=0)
-        return Residuals(7 * np.log(total / 7), precision, self.first + 2, self.stride, 7 * factors / total)
+        return Residuals(
+            7 * np.log(total / 7),
+            precision,
+            first=self.first + 2,
+            stride=self.stride,
+            jacobian=7 * factors / total,
+        )
 
 
 def _whitening(interval: Floats) -> Floats:

@@ -153,7 +153,13 @@ def _fit(model: Model, incidence: Incidence, rounds: int) -> Posterior:
         point, curvature = _newton_step(model, point, noise)
         if converged := _moved(model, previous, point, sd) < _TOLERANCE:
             break
-    return Posterior(model, noise, point, components(point, learner, prior), converged)
+    return Posterior(
+        model=model,
+        noise=noise,
+        mode=point,
+        components=components(point, learner, prior),
+        converged=converged,
+    )
 
 
 def _moved(model: Model, before: Point, after: Point, sd: Floats) -> float:

@@ -28,7 +28,8 @@ class ReportMeans:
         self._count = len(reports.counts)
         self._weight = weights[covered, lag] * share[reports.day[covered]]
         self._report = reports.report[covered]
-        self._unknowns = np.array([own - lag * stride, own + 2][: stride - 1])
+        infections, weekday = own - lag * stride, own + 2
+        self._unknowns = np.array([infections, weekday] if stride == 3 else [infections])
         size = first + grid.nodes * stride
         entries, entry_of_term = np.unique(self._report * size + self._unknowns, return_inverse=True)
         self._entry_of_term = entry_of_term.reshape(self._unknowns.shape)
@@ -37,7 +38,7 @@ class ReportMeans:
         self._apart = self._entry_unknown[self._other] - self._entry_unknown[self._one]
         self._pair_report = self._entry_report[self._one]
         self._pair_unknown = self._entry_unknown[self._one]
-        self._twice = 1.0 + (self._apart > 0)
+        self._twice = np.where(self._apart > 0, 2.0, 1.0)
         self._size = size
         #: How many diagonals of the curvature the reports fill.
         self.width = int(self._apart.max()) + 1

@@ -252,14 +252,15 @@ def _turns(reports: LogReports, newest: int, lags: Floats, delay: Floats) -> _Tu
     infections = project(np.zeros(1), lags, 1 - first, lambda _, earlier: 1 + earlier)
     growth = _growth_before_faults(reports)
     peak = (2 * growth * lags @ np.arange(1, len(lags) + 1), growth / _GROWTH_TO_PEAK)
+    kinds = [*((*turn, False) for turn in _TURNS), (*peak, True)]
     shapes, chances, falls = [], [], []
     for passage, share in ((delay, 1 - _UNDELAYED), (np.ones(1), _UNDELAYED)):
         total = np.append(0, np.cumsum(np.convolve(infections, passage)))
         since = ends[:, None] + 1 - starts
         shape = (total[since.clip(0)] - total[(since - lengths[:, None]).clip(0)]) / lengths[:, None]
-        for sd, daily_chance in (*_TURNS, peak):
+        for sd, daily_chance, only_falls in kinds:
             shapes.append(sd * shape)
-            falls += [(sd, daily_chance) == peak] * len(starts)
+            falls += [only_falls] * len(starts)
             chances.append(np.full(len(starts), share * daily_chance * (1 - first) / len(starts)))
     # A step that has outlasted any fault, and a report more, is there to stay.
     for start in (ends - lengths + 1)[:-1]:

@@ -169,13 +169,13 @@ def simulate(
     written = {"cases", *(situation.loads if loads is None else loads)}
     needed = {*written, *situation.watched, *triggers} - {"cases"}
     load = Load(
-        needed,
-        situation.severity,
-        situation.hospital,
-        start.past,
-        len(plans),
-        options,
-        situation.left.severity_ranks,
+        quantities=needed,
+        severity=situation.severity,
+        hospital=situation.hospital,
+        past_cases=start.past,
+        plans=len(plans),
+        options=options,
+        severity_ranks=situation.left.severity_ranks,
     )
     values: dict[str, Floats] = {name: np.empty((days, *shape)) for name in ("cases", *needed)}
 

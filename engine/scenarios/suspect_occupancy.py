@@ -94,7 +94,11 @@ def screened(beds: Incidence) -> tuple[Incidence, SuspectOccupancy | None]:
     doubt = None
     if doubted:
         doubt = SuspectOccupancy(
-            beds.signal, beds.ends[doubted[0]], beds.ends[doubted[-1]], values[doubted[-1]], expected
+            unit=beds.signal,
+            first=beds.ends[doubted[0]],
+            last=beds.ends[doubted[-1]],
+            patients=values[doubted[-1]],
+            expected=expected,
         )
         values[doubted] = np.nan
     return replace(beds, cases=values), doubt

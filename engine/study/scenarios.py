@@ -173,6 +173,13 @@ def _doubts_by_hand(
             known[unit] = patients
         else:
             doubts.append(
-                SuspectOccupancy(unit, raw.last_day, raw.last_day, patients, predicted.patients, by_hand=True)
+                SuspectOccupancy(
+                    unit=unit,
+                    first=raw.last_day,
+                    last=raw.last_day,
+                    patients=patients,
+                    expected=predicted.patients,
+                    by_hand=True,
+                )
             )
     return doubts

@@ -119,7 +119,16 @@ def fit_shares(
         steady, rising = _gain(np.array([0, _UNKNOWN_GROWTH]), log_advantage + 1e-3, lags)
         error = np.hypot(error, log_advantage * (1 - steady / rising))
     shares = special.softmax(logits, axis=-1).astype(np.float32)
-    return Shares(counts.names, base, log_advantage, error, dates, np.exp(log_draws), shares, dispersion)
+    return Shares(
+        names=counts.names,
+        reference=base,
+        log_advantage=log_advantage,
+        error=error,
+        dates=dates,
+        advantage_draws=np.exp(log_draws),
+        share_draws=shares,
+        dispersion=dispersion,
+    )
 
 
 def _gain(growth: Floats, log_advantage: Floats, lags: Floats) -> Floats:

@@ -79,13 +79,15 @@ def analyse_variants(
     shares = np.quantile(fit.share_draws, _BAND, axis=0).astype(float)
     if not latest_fit:
         return VariantReport(counts, fit, shares)
+    by_variant, ignoring = _forecasts(latest_fit, fit, days, rng)
     return VariantReport(
-        counts,
-        fit,
-        shares,
-        latest_fit.estimate,
-        _r_by_variant(latest_fit, fit, shares[0]),
-        *_forecasts(latest_fit, fit, days, rng),
+        counts=counts,
+        fit=fit,
+        shares=shares,
+        overall=latest_fit.estimate,
+        r=_r_by_variant(latest_fit, fit, shares[0]),
+        by_variant=by_variant,
+        ignoring=ignoring,
     )
 
 
@@ -137,12 +139,12 @@ def _forecasts(
         cases = start.counted(infections.sum(axis=1))
         starting = quantiles_of(np.repeat(start.r[:, None], days, axis=1))
         return Forecast(
-            label,
-            latest_fit.incidence.region,
-            dates,
-            starting,
-            quantiles_of(cases),
-            quantiles_of(week_totals(cases)),
+            label=label,
+            region=latest_fit.incidence.region,
+            dates=dates,
+            r=starting,
+            daily=quantiles_of(cases),
+            weekly=quantiles_of(week_totals(cases)),
         )
 
     return held("Summed over variants", start.r[:, None] * fit.advantage_draws / typical), held(

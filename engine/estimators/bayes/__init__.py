@@ -78,11 +78,12 @@ def _nothing_known(span: Incidence, later: Estimate) -> Estimate:
 
 
 METHOD = Method(
-    "bayes",
-    "Bayesian",
-    "Models weekdays, silent days and backlogs, so it takes raw counts and its band is honest. Start here.",
-    BayesOptions,
-    estimate,
+    name="bayes",
+    label="Bayesian",
+    summary="Models weekdays, silent days and backlogs, so it takes raw counts and its band is "
+    "honest. Start here.",
+    options=BayesOptions,
+    estimate=estimate,
     recent=recent,
     models_reporting=True,
 )

@@ -122,14 +122,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: SirOptions
         weak[:] = True
     r, lower, upper = only_on(known, r, lower, upper)
     return Estimate(
-        "sir",
-        incidence.region,
-        Quantity.BASIC,
-        Band.CREDIBLE if options.likelihood == "bayesian" else Band.CONFIDENCE,
-        daily.dates,
-        r,
-        lower,
-        upper,
+        method="sir",
+        region=incidence.region,
+        quantity=Quantity.BASIC,
+        band=Band.CREDIBLE if options.likelihood == "bayesian" else Band.CONFIDENCE,
+        dates=daily.dates,
+        r=r,
+        lower=lower,
+        upper=upper,
         weak=weak,
         incomplete=unreported_days(incidence, daily),
         facts={"Share still susceptible": float(susceptible[-1] / population)},
@@ -280,9 +280,10 @@ def _conjugate(infections: Transitions, recoveries: Transitions | None, options:
 
 
 METHOD = Method(
-    "sir",
-    "SIR (Elliott)",
-    "R₀ of an SIR model, as if everyone were susceptible. It needs the population and the time to recovery.",
-    SirOptions,
-    estimate,
+    name="sir",
+    label="SIR (Elliott)",
+    summary="R₀ of an SIR model, as if everyone were susceptible. It needs the population and the "
+    "time to recovery.",
+    options=SirOptions,
+    estimate=estimate,
 )

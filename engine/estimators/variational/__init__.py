@@ -96,14 +96,14 @@ def estimate(incidence: Incidence, interval: SerialInterval, options: Variationa
         expected = np.maximum(fitted, whole.fitted(np.ones(whole.days)))
         facts[SAMPLING_ERROR] = whole.last_error(_dispersion(reports) * expected)
     return Estimate(
-        "variational",
-        incidence.region,
-        Quantity.CASE,
-        Band.VARIABILITY,
-        daily.dates,
-        padded(r),
-        padded(np.maximum(r - 2 * sigma, 0)),
-        padded(r + 2 * sigma),
+        method="variational",
+        region=incidence.region,
+        quantity=Quantity.CASE,
+        band=Band.VARIABILITY,
+        dates=daily.dates,
+        r=padded(r),
+        lower=padded(np.maximum(r - 2 * sigma, 0)),
+        upper=padded(r + 2 * sigma),
         weak=thin_days(daily, interval, 7) | (padded(r) == 0),
         growth_rate=padded(_growth_rates(r, cases[first:], short)),
         fitted=padded(fitted) + daily.imported,
@@ -201,9 +201,10 @@ def best_shift(leading: Estimate, lagging: Estimate, longest: float = 12) -> tup
 
 
 METHOD = Method(
-    "variational",
-    "Variational (Alvarez)",
-    "A smooth case R up to the last day, as on ipol.im/ern. Its band shows variability, not confidence.",
-    VariationalOptions,
-    estimate,
+    name="variational",
+    label="Variational (Alvarez)",
+    summary="A smooth case R up to the last day, as on ipol.im/ern. Its band shows variability, not "
+    "confidence.",
+    options=VariationalOptions,
+    estimate=estimate,
 )

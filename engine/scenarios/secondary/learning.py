@@ -88,7 +88,9 @@ def learn(cases: Incidence, outcome: Incidence, priors: Priors = FROM_CASES) -> 
     if not known.size or len(values) - 1 - known[-1] > MOST_DAYS_BEHIND:
         raise InputError(f"{name} have no report in the last {MOST_DAYS_BEHIND} days of cases.", "of")
     last = int(known[-1])
-    ends = np.arange(last, known[0] + WEEK - 1 - (not is_stock), -WEEK)[: priors.weeks][::-1]
+    # A week of beds needs the day before it too.
+    first_end = known[0] + WEEK if is_stock else known[0] + WEEK - 1
+    ends = np.arange(last, first_end - 1, -WEEK)[: priors.weeks][::-1]
     days = ends[:, None] - np.arange(WEEK)
     observed = values[ends] if is_stock else np.maximum(values[days].sum(axis=1), 0)
     before = values[ends - WEEK] if is_stock else np.zeros(len(ends))
