@@ -27,7 +27,7 @@ from engine.regions.hierarchy import HierarchicalOptions, fit_hierarchy
 from engine.results.tables import counts_table, to_csv
 from engine.scenarios.options import ScenarioOptions
 from engine.scenarios.plans import PRESETS
-from engine.scenarios.simulate import run_scenarios
+from engine.scenarios.simulate import Situation, compare
 from engine.simulation.sir_study import SirStudy, run_sir_study
 from pages.machinery.registry import PAGES
 from pages.machinery.visit import PageVisit
@@ -167,14 +167,9 @@ def other_work() -> None:
     work = {"Read the Johns Hopkins file": partial(read_counts, content)}
     for level in (5, 500, 500_000):
         counts = daily(outbreak(1.1, 40, level))
-        scenario = (
-            LatestFit.of(counts, COVID).start,
-            counts,
-            plans,
-            ScenarioOptions(population=10**9),
-            Hospital(),
-        )
-        work[f"Four plans, from {level:,} cases a day"] = partial(run_scenarios, *scenario)
+        start, options = LatestFit.of(counts, COVID).start, ScenarioOptions(population=10**9)
+        situation = Situation(start, counts, options, Hospital())
+        work[f"Four plans, from {level:,} cases a day"] = partial(compare, situation, plans)
     work["`hierarchical`, 19 regions"] = partial(fit_hierarchy, regions, COVID, HierarchicalOptions())
     work["10,000 SIR replicates of 20 days, binomial fit"] = partial(
         run_sir_study, SirStudy(likelihood="binomial")

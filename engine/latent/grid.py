@@ -33,16 +33,12 @@ class Grid:
     def nodes(self) -> int:
         return max(-(-(self.days - 1) // self.step) + 1, 3)
 
-    def node_days(self, earlier: int = 0) -> Floats:
-        """With that many `earlier` nodes before the first."""
-        return self.days - 1.0 - self.step * np.arange(self.nodes + earlier)[::-1]
-
     def at_nodes(self, daily: Floats) -> Floats:
         """The mean of the days around each node."""
         if self.step == 1:
             return daily
-        edges = np.append(self.node_days(), self.days - 1 + self.step) - (self.step - 1) / 2
-        edges = edges.clip(0, self.days)
+        node_days = self.days - 1 + self.step * np.arange(1 - self.nodes, 2)
+        edges = (node_days - (self.step - 1) / 2).clip(0, self.days)
         totals = np.interp(edges, np.arange(self.days + 1), np.append(0, np.cumsum(daily)))
         return np.where(np.diff(edges) > 0, np.diff(totals) / np.maximum(np.diff(edges), 1e-9), daily[0])
 

@@ -285,14 +285,3 @@ def sampled(situation: Situation, plans: Sequence[Plan], count: int) -> pd.DataF
         for plan, paths in zip(plans, simulate(situation, plans), strict=True)
         for name, values in paths.as_written.items()
     )
-
-
-def run_scenarios(
-    start: StartingPaths,
-    incidence: Incidence,
-    plans: Sequence[Plan],
-    options: ScenarioOptions,
-    hospital: Hospital,
-) -> Scenarios:
-    """`compare` at the hospital's stated rates."""
-    return compare(Situation(start, incidence, options, hospital), plans)

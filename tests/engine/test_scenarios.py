@@ -12,7 +12,7 @@ from engine.scenarios.draws import binomial_from_scores
 from engine.scenarios.measures import MEASURES
 from engine.scenarios.options import ScenarioOptions
 from engine.scenarios.plans import PRESETS, plan_from_text, plan_to_text, read_plans, write_plans
-from engine.scenarios.simulate import run_scenarios
+from engine.scenarios.simulate import Situation, compare
 from engine.study.settings import StudySettings
 from engine.study.study import Study
 from tests.support import COVID, FIXTURES, daily
@@ -25,7 +25,7 @@ def run(r, *plans, cases=1000.0, hospital=None, **options):
         np.datetime64("2024-01-31"), np.full((1, 30), cases), np.array([r]), LAGS, np.full(120, cases)
     )
     chosen = ScenarioOptions(**{"population": 10**10, "immune": 0, "paths": 100} | options)
-    return run_scenarios(start, daily([cases] * 31), plans or [Plan()], chosen, hospital or Hospital())
+    return compare(Situation(start, daily([cases] * 31), chosen, hospital or Hospital()), plans or [Plan()])
 
 
 def median(scenarios, quantity, plan=0):
@@ -76,9 +76,8 @@ def test_the_deaths_after_dropped_days():
     settings = StudySettings.from_text({"filter.drop_last": "7", "region": "Capital"})
     study = Study(settings, load_sample("simulated-regions"), COVID)
     plans = [PRESETS["cut-60"]]
-    scenarios = run_scenarios(
-        study.latest_fit().start, study.raw(), plans, ScenarioOptions(days=60), Hospital()
-    )
+    situation = Situation(study.latest_fit().start, study.raw(), ScenarioOptions(days=60), Hospital())
+    scenarios = compare(situation, plans)
     assert median(scenarios, "deaths")[-1] == pytest.approx(68, rel=0.12)
 
 

@@ -104,7 +104,7 @@ def _with_revisions(
     return replace(pending, draws=pending.draws + change)
 
 
-def nowcast_from_delay(incidence: Incidence, delay: Floats, tuning: Tuning = TUNING) -> Pending:
+def nowcast_from_delay(incidence: Incidence, delay: Floats) -> Pending:
     """For one snapshot: a day of age a is as complete as the delay is likely to be at most a."""
     as_of = incidence.snapshot_day
     ends, period = ends_until(incidence, as_of), int(np.median(incidence.periods))
@@ -117,7 +117,7 @@ def nowcast_from_delay(incidence: Incidence, delay: Floats, tuning: Tuning = TUN
     open_ = ends >= ends[completeness < 1 - _NEGLIGIBLE].min(initial=ends[-1])
     completeness, reported = completeness * ~np.isnan(reported), np.nan_to_num(reported)
     level = estimate_level(
-        reported[None, ::-1], completeness[None, ::-1], np.array([PRIOR_OWN]), period, tuning
+        reported[None, ::-1], completeness[None, ::-1], np.array([PRIOR_OWN]), period, TUNING
     )
     return _drawn(
         ends=ends[open_],
@@ -127,7 +127,7 @@ def nowcast_from_delay(incidence: Incidence, delay: Floats, tuning: Tuning = TUN
         level=Level(level.mean[0, ::-1][open_], level.shape[0, ::-1][open_]),
         errors=Errors(np.full(open_.sum(), PRIOR_SHARED), np.full(open_.sum(), PRIOR_OWN)),
         is_level=incidence.is_level,
-        tuning=tuning,
+        tuning=TUNING,
     )
 
 
