@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 
+# As in Alvarez et al. (2020).
 OSCILLATOR_DAYS = 14
 _LEAST_DAMPING, _SHORTEST_PERIOD = -0.025, 7
 

@@ -12,8 +12,10 @@ from engine.forecasting.result import Forecast, by_week
 from engine.forecasting.track_record import score_unit
 from engine.forecasting.weekly.series import last_known_day
 
+# All of these are judgements.
 #: A peak has passed if no week of this many to come is higher.
 PEAK_WEEKS = 8
+#: In weeks.
 _LONGEST_WAVE = 26
 #: A new wave starts at a low that a later fortnight exceeds by this factor, and by this many Poisson sds.
 _NEW_WAVE, _CLEAR_SDS = 1.4, 2

@@ -10,8 +10,8 @@ from engine.forecasting.branching import Chains
 from engine.forecasting.result import Forecast
 from engine.projection.latest_fit import LatestFit
 
-SURE = 0.95
-_DRAWS = 500
+#: The usual level of confidence, and the draws of R that are enough to average over.
+SURE, _DRAWS = 0.95, 500
 
 
 @dataclass(frozen=True)

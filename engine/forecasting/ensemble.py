@@ -21,8 +21,8 @@ MEMBER_LABELS = {
     "regional": "Shared growth",
     "learnt": "Learnt from this file",
 }
-#: The regression's share of the paths. `benchmarks/forecast_renewal.py` scores other values. It favours more
-#: on daily reports, but that slows a new outbreak too soon.
+#: Judgement: the regression's share of the paths. `benchmarks/forecast_renewal.py` scores other values. More
+#: does slightly better on daily reports, but slows a new outbreak too soon.
 DAILY_REGRESSION_SHARE, WEEKLY_REGRESSION_SHARE = 0.2, 0.92
 #: Judgement: it has half of that share after this many weeks with cases, in the present outbreak and in the
 #: same weeks of the year before. Until then it has little to go by.

@@ -7,9 +7,12 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.projection.latest_fit import LatestFit
 
+# All three are judgements.
+#: The present outbreak is at most 17 weeks long.
 MEMORY_DAYS = 119
 #: An outbreak starts after the last day with under this share of today's cases. Earlier waves are over.
 _QUIET_SHARE = 0.01
+#: Growth is unchecked while the outbreak has kept up this share of today's log R.
 _MOST_OF_IT = 2 / 3
 
 

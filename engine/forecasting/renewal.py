@@ -9,7 +9,7 @@ from engine.forecasting.outbreak import MEMORY_DAYS, Outbreak
 from engine.forecasting.weekly.series import unit_of
 from engine.projection.latest_fit import LatestFit
 
-# `benchmarks/forecast_renewal.py` chose these four on daily COVID-19 cases, with this mean interval.
+# The next four were adjusted with `benchmarks/forecast_renewal.py`, on COVID-19 with this mean interval.
 _REFERENCE_INTERVAL = 4.8
 #: The share of log R's distance from its mean that is closed each day.
 REVERSION = 0.065

@@ -14,6 +14,7 @@ from engine.filters.daily import daily_counts
 from engine.filters.silent_days import spread_silent_days
 from engine.intervals.serial_interval import SerialInterval
 
+#: Judgement: the period's usual and least length.
 DEFAULT_DAYS, FEWEST_DAYS = 28, 7
 #: The 5% critical value for level stationarity (Kwiatkowski et al. 1992, table 1).
 KPSS_CRITICAL = 0.463

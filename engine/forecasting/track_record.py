@@ -13,7 +13,7 @@ from engine.forecasting.weekly.series import unit_of
 BASELINE = "Last week repeated"
 FEWEST_DAYS_KNOWN = 21
 SCORE_COLUMNS = ["region", "model", "cutoff", "week", "error", "wis", "covered"]
-#: A period is settled when its reports are expected to be within this share of their final count.
+#: Judgement: a period is settled when its reports are expected to be within this share of their final count.
 _SETTLED = 0.02
 
 

@@ -16,6 +16,7 @@ from engine.latent.curvature import Curvature
 from engine.latent.learning import DISPERSION, Learner
 from engine.latent.model import Noise, Point
 
+# Bounds on the work, set by judgement. `benchmarks/calibration.py` checks the band that they give.
 #: The factors between neighbouring variances of the trend and of the reports.
 _TREND_STEP, _DISPERSION_STEP = 3.0, 4.0
 #: The grid is explored around each point whose log evidence is within this of the best.

@@ -14,16 +14,18 @@ from engine.core.observation import Observation
 from engine.core.signals import CASES
 from engine.latent.model import Model
 
-#: The values that are weighed, from next to none to about as much as SARS had.
+#: Judgement: the values that are weighed, from next to none to about as much as SARS had.
 CLUSTERING = np.array([0.2, 1.0, 3.0, 8.0])
 #: Their prior where an outbreak's cases are counted one by one, and in routine surveillance. The first leans
 #: hard on superspreading, since it is usual and a few months of counts can hardly tell it from a moving R.
+#: It was balanced between simulated outbreaks with and without clusters. The second is a judgement.
 IN_OUTBREAKS, _IN_SURVEILLANCE = np.array([0.006, 0.01, 0.034, 0.95]), np.array([0.45, 0.3, 0.17, 0.08])
-#: With a disease's published k, the sd in logs of the prior in outbreaks, around 1/k.
+#: Judgement: with a disease's published k, the sd in logs of the prior in outbreaks, around 1/k.
 _AROUND_USUAL = 0.7
 #: The sd in logs of a weekday pattern that is as likely as not to mean routine surveillance.
+#: It is a judgement, which `benchmarks/tune_bayes.py` lowers and raises.
 _CLEAR_WEEKDAYS = 0.1
-#: That sd counts for as far as its square is above this many times Poisson's variance of a weekday's mean.
+#: Judgement: its square counts only above this many times Poisson's variance of a weekday's mean.
 _BY_CHANCE = 2.0
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, sums_by
 
+# Numerical tolerances and bounds on the work.
 #: The work grows with the square of how far a day reaches back, so a longer reach takes a longer step.
 _LONGEST_INTERVAL_STEPS, _LONGEST_DELAY_STEPS = 28, 45
 _NEGLIGIBLE_TAIL = 4e-3

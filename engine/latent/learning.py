@@ -39,30 +39,36 @@ class Prior:
         distance = math.log(variance / self.centre)
         prior_precision = 2 * (self.tail_freedom + 1) / (self.tail_freedom * self.log_sd**2 + distance**2)
         prior_slope = prior_precision * distance
-        step = math.log(
-            (squares + max(-prior_slope, 0) + prior_precision)
-            / (freedom + max(prior_slope, 0) + prior_precision)
-        )
+        raising, lowering = squares + max(-prior_slope, 0), freedom + max(prior_slope, 0)
+        step = math.log((raising + prior_precision) / (lowering + prior_precision))
         return min(max(variance * math.exp(min(max(1.4 * step, -2), 2)), self.low), self.high)
 
 
-TREND = Prior(0.013**2, 0.55, 0.003**2, 0.15**2, tail_freedom=3)
-DISPERSION = Prior(1 / 50, 1.5, 1e-5, 3.0)
-WEEKDAY_SIZE = Prior(0.1**2, 3.0, 0.005**2, 1.0)
-WEEKDAY_DRIFT = Prior(0.01**2, 3.0, 0.002**2, 0.25**2)
-# The sd in days of the moving window, and the degrees of freedom that the overall value counts for.
-_TREND_WINDOW, _TREND_SHRINKAGE, _TREND_RANGE = 2.5, 0.5, (0.8, 100.0)
-_DISPERSION_WINDOW, _DISPERSION_SHRINKAGE = 10.0, 5.0
+# Judgements, which `benchmarks/tune_bayes.py` lowers and raises on simulated outbreaks.
+TREND = Prior(centre=0.013**2, log_sd=0.55, low=0.003**2, high=0.15**2, tail_freedom=3)
+#: Its centre is larger for a mean interval under this, by this power of their ratio.
+_USUAL_INTERVAL, _PACE_POWER = 4.8, 1.5
+#: The sd in days of the trend's moving window, and the degrees of freedom that its overall value counts for.
+_TREND_WINDOW, _TREND_SHRINKAGE = 2.5, 0.5
+_DISPERSION_WINDOW = 10.0
+#: A sharp change of R is more often a step than the start of a slope, so less of it carries over.
+_STEP_POWER = 0.1
+
+# Judgements that no script varies.
+DISPERSION = Prior(centre=1 / 50, log_sd=1.5, low=1e-5, high=3.0)
+WEEKDAY_SIZE = Prior(centre=0.1**2, log_sd=3.0, low=0.005**2, high=1.0)
+WEEKDAY_DRIFT = Prior(centre=0.01**2, log_sd=3.0, low=0.002**2, high=0.25**2)
+_DISPERSION_SHRINKAGE = 5.0
+#: The bounds on the trend's local factor, and on the reversion.
+_TREND_RANGE, _MOST_REVERSION = (0.8, 100.0), 0.5
+#: The centre of the trend's prior is doubled for an outbreak of this many days.
+_BRIEF_DAYS = 70
 #: A level has no counting noise of its own, yet may be noisier when low: its variance in logs goes as a power
 #: of one over it (Taylor's law). The power is learnt. Its normal prior is a judgement, between a constant
 #: relative error, at 0, and a count's, at 1.
 _TAYLOR_POWER, _TAYLOR_POWER_SD = 0.25, 0.25
-# A sharp change of R is more often a step than the start of a slope, so less of it carries over.
-_STEP_POWER = 0.1
-_MOST_REVERSION = 0.5
 #: The usual level of log R is its mean over a window of this sd, with this many days of R = 1 thrown in.
 _USUAL_R_WINDOW, _USUAL_SHRINKAGE = 60.0, 2.0
-_USUAL_INTERVAL, _PACE_POWER, _BRIEF_DAYS = 4.8, 1.5, 70
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from scipy import special
 
 from engine.core.arrays import Floats
 
+#: Judgements: the degrees of freedom of a report's weight, and the deviance from which it falls to nothing.
 _TAIL_FREEDOM, _REJECTION_DEVIANCE = 12.0, 60.0
 
 

@@ -12,22 +12,29 @@ from engine.latent.report_means import ReportMeans
 from engine.latent.reports import Reports
 from engine.latent.shares import rough_weekday_factors
 
+# Judgements, which `benchmarks/tune_bayes.py` lowers and raises on simulated outbreaks.
 #: The share of log R's slope that carries over to the next day.
 PERSISTENCE = 0.83
+#: The share of log R's distance from its usual level that goes into its slope each day.
+REVERSION = 0.008
+#: The spread of a case's offspring over the days is undone by this many geometric spreads in turn.
+_WHITENING_ORDER = 3
+
+# Judgements that no script varies.
 #: Cases a day that arrive unnoticed from outside. Without them, a case after months of none would need a
 #: huge R.
 BACKGROUND = 0.02
-_SEED_CURVATURE_SD, _SEED_GROWTH_SD = 0.02, 0.15
-_FIRST_LOG_R_SD, _SHRINKAGE_TO_ONE = 1.0, 0.08
-REVERSION = 0.008
+#: The prior sds of the curvature and the growth of log cases before the first day, and of the first log R.
+_SEED_CURVATURE_SD, _SEED_GROWTH_SD, _FIRST_LOG_R_SD = 0.02, 0.15, 1.0
+#: The precisions that hold log R near 0 where nobody is infectious, and each weekday effect near 0.
+_SHRINKAGE_TO_ONE, _WEEKDAY_RIDGE = 0.08, 0.05
 #: With a mean interval longer than this many days, R returns to its usual value and jolts more slowly.
 _SLOW_INTERVAL = 8.5
-_WEEKDAY_RIDGE = 0.05
-_LEAST_VARIANCE = 1e-5
 #: With more cases a day than this, what chance does to them is too little to tell from a wandering R.
 _FEW_CASES = 500
-#: The spread of a case's offspring over the days is undone by this many geometric spreads in turn.
-_WHITENING_ORDER = 3
+
+#: A numerical floor.
+_LEAST_VARIANCE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)

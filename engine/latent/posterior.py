@@ -17,6 +17,7 @@ from engine.latent.model import Model, Noise, Point
 from engine.latent.reports import Reports
 from engine.observation.testing import TESTS_POWER, TESTS_POWER_SD
 
+# Numerical tolerances and bounds on the work. `benchmarks/mcmc.py` checks the fit that they give.
 MOST_ROUNDS, _MOST_FINAL_STEPS = 14, 40
 #: A step is small when it moves log R by less than this many posterior standard deviations.
 _TOLERANCE = 0.05

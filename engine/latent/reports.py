@@ -14,8 +14,10 @@ from engine.filters.silent_days import LONGEST_SILENCE, merge_silent_days
 from engine.latent.likelihoods import LogNormal, NegativeBinomial
 from engine.latent.shares import Shares
 
+# All of these are judgements that no script varies.
 FEWEST_DAYS = 5
 _FEWEST_DAYS_FOR_WEEKDAYS = 21
+#: Zeros before a first report of this many a day come from before reporting began.
 _SUDDEN_START = 25
 #: A level's smallest value is scaled to this, where the noise of counting, which it lacks, has vanished.
 _SMALLEST_LEVEL = 1e4

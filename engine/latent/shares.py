@@ -10,6 +10,7 @@ from engine.core.incidence import Incidence
 from engine.core.marks import CHANGE
 from engine.observation.testing import TESTS_POWER, TESTS_POWER_SD, testing_effort
 
+# Judgements that no script varies.
 #: The sd in logs of a holiday's share, and of that of the days on which its reports catch up.
 _HOLIDAY_SD, _CATCH_UP_SD, _CATCH_UP_DAYS = 0.5, 0.2, 3
 #: The sd in logs of the step at a change in counting: wide enough to leave it free.

@@ -16,6 +16,8 @@ from scipy import special
 from engine.core.arrays import Bools, Floats, Ints
 from engine.core.renewal import project
 
+# Round guesses, adjusted while looking at simulated faults and at real counts.
+# `benchmarks/second_look.py` scores them together, and no script varies them.
 #: The sd of the daily growth rate around zero, the days for which a change of it lasts, and the sds of a
 #: report's noise in logs. Every pair is weighed.
 _GROWTH_SDS, _GROWTH_DAYS = np.array([0.015, 0.03, 0.06, 0.12]), 20.0

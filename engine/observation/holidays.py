@@ -16,6 +16,8 @@ SETTING = "observe.holidays"
 #: Forecasts may look this far ahead for holidays.
 _DAYS_AHEAD = 56
 _LONGEST_RANGE = 92
+
+# Judgements that no script varies.
 #: Public holidays this close together make one break, as from Christmas to the New Year.
 _LONGEST_BRIDGE = 6
 #: The days after a public holiday whose reports are still low or catching up, and after a long break.

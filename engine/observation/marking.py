@@ -13,7 +13,7 @@ from engine.observation.fault_model import expected_logs, likeliest_fault, step_
 from engine.observation.second_look import FAULT_THRESHOLD, expected_values, left_out, recent_logs
 from engine.results.verdict import day_name
 
-#: The step at a change in counting is measured with the reports of up to this many days after it.
+#: Judgement: the step at a change in counting is measured with the reports of this many days after it.
 _DAYS_AFTER_CHANGE = 28
 
 

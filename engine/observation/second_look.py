@@ -14,6 +14,7 @@ from engine.observation.fault_model import Fault, LogReports, likeliest_fault
 from engine.observation.testing import TESTS_POWER, testing_effort
 from engine.results.verdict import day_name
 
+# All of these are judgements, adjusted together with those of `fault_model`.
 #: The days that counts so dated usually take to fill in, and those that are always left to estimate from.
 _USUAL_WAIT, _KEPT_DAYS = {"onset": 7, "specimen": 5, "admission": 5, "death": 7}, 10
 #: A typical delay to the report, which the user is offered to start from.

@@ -6,6 +6,7 @@ from engine.core.arrays import DAY, Dates, Floats
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 
+# Judgements that no script varies.
 #: The share found goes as (tests)^β. This prior puts β between 0 and 1.
 TESTS_POWER, TESTS_POWER_SD = 0.5, 0.25
 #: The share found is taken to go as tests to this power, when judging whether testing could matter.

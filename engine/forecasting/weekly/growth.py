@@ -7,7 +7,7 @@ from scipy import special
 
 from engine.core.arrays import Floats
 
-# `benchmarks/forecast_tuning.py --terms` chose these three on ten public weekly sets.
+# These three were set by hand. `benchmarks/forecast_tuning.py --terms` searches around them.
 #: The share of its growth that the filter carries to the next week.
 PERSISTENCE = 0.88
 #: The middle one of the weekly shocks to growth, and the least of the reporting noises, as sds.

@@ -17,7 +17,8 @@ MODEL_TERMS = {
     "learnt": TERMS,
 }
 
-# `benchmarks/forecast_tuning.py` chose the next eight settings on ten public weekly sets.
+# `benchmarks/forecast_tuning.py` chose the settings from here to `SCALE_PRIOR_WEEKS`.
+# It fits them to ten public weekly sets, and the daily terms to COVID-19 cases by country.
 COEFFICIENTS = {
     "growth": 0.628,
     "rise": 0.365,

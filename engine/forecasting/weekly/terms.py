@@ -26,7 +26,7 @@ SCORED_WEEKS, WEEKS_AHEAD = 4, 20
 #: Three years, to bound the work.
 _REPLAYED_WEEKS = 156
 
-# `benchmarks/forecast_tuning.py --terms` chose these two on ten public weekly sets.
+# These two were set by hand. `benchmarks/forecast_tuning.py --terms` searches around them.
 #: The share of its growth that a forecast carries to the next week.
 DAMPING = 0.8
 #: Growth a week levels off near this, since the fastest rises are the shortest.

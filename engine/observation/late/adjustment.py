@@ -12,7 +12,7 @@ from engine.observation.late.nowcast import nowcast_from_delay
 from engine.observation.late.settings import LateOptions
 from engine.observation.late.suspects import sound_nowcast
 
-#: A verdict may rest on a period once this share of it is expected to be in.
+#: Judgement: a verdict may rest on a period once this share of it is expected to be in.
 ENOUGH_COMPLETENESS = 0.46
 
 

@@ -10,6 +10,7 @@ from engine.core.arrays import Floats
 from engine.observation.late.development import Change, Development, at_speed
 from engine.observation.late.releases import Releases
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: A change is sought among this many last releases. By then the chain ladder has forgotten the old delay.
 _SEARCHED_RELEASES = 45
 #: The releases that the old delay needs to have been learnt, and the new one to be seen at all.

@@ -12,6 +12,7 @@ from engine.core.arrays import Floats, weekday_of
 from engine.observation.late.releases import Releases
 from engine.observation.late.settings import Tuning
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: With few cases, the estimate leans on an exponential delay with this mean in days, worth this many cases.
 _PRIOR_DELAY, _PRIOR_CASES = 5.0, 1.0
 #: The sd in logs of what a delay adds, while no release has shown that delay.

@@ -10,6 +10,7 @@ from engine.observation.late.level import Level
 from engine.observation.late.releases import Releases
 from engine.observation.late.settings import Tuning
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: Before any replay: the sd of the error that periods share, and of that which is each one's own.
 PRIOR_SHARED, PRIOR_OWN = 0.25, 0.2
 #: A replay with fewer cases than this to come says little beyond counting noise.

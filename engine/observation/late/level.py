@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.observation.late.settings import Tuning
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: The prior sd of a period's log count around its neighbours'.
 _SCATTER = 0.3
 #: Cases that a weekday factor of 1 counts for, and cases a period that are expected after none at all.

@@ -15,9 +15,11 @@ from engine.observation.late.level import Level, estimate_level, extrapolated
 from engine.observation.late.releases import Releases, ends_until
 from engine.observation.late.settings import Tuning
 
-DRAWS = 1000
 TUNING = Tuning()
-_SHARED_DIRECTIONS = 4
+#: Bounds on the work: the draws, and the main directions of the shared error that `bayes` is given.
+DRAWS, _SHARED_DIRECTIONS = 1000, 4
+
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: The sd in logs of a week's change in the counts, for periods that no release has covered yet.
 _WEEKLY_DRIFT = 0.35
 #: The share of revisions that lower the counts, unless this many releases have never lowered one.

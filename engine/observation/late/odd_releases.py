@@ -13,6 +13,7 @@ from engine.observation.late.development import Development
 from engine.observation.late.level import Level, extrapolated
 from engine.observation.late.releases import Releases
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: The longest run of odd releases that is looked for, daily and otherwise, and the releases needed before it.
 _LONGEST, _LONGEST_WEEKLY, _FEWEST_BEFORE = 10, 2, 8
 #: The prior sd in logs of a foreseen total beyond counting noise, and the replays that it counts for.

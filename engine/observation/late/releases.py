@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.arrays import DAY, Bools, Dates, Floats, Ints, sums_by
 from engine.core.incidence import Incidence
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: Reports are never waited for longer than this many days, unless the user says so.
 LONGEST_WAIT, _LONGEST_WEEKLY_WAIT = 60, 84
 #: Without a stated limit, reports are waited for until this share is in.

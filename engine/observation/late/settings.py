@@ -35,7 +35,7 @@ class NowcastOptions(Options):
 
 @dataclass(frozen=True)
 class Tuning:
-    """`benchmarks/tune_nowcast.py` tries other values, leaving out each set in turn."""
+    """Adjusted on real triangles. `benchmarks/tune_nowcast.py` halves and doubles each of them."""
 
     #: In releases: how soon the past stops counting, for the delay and for its weekday pattern.
     half_life: float = 6.0

@@ -14,6 +14,7 @@ from engine.observation.late.releases import Releases
 from engine.observation.late.settings import LateOptions
 from engine.results.verdict import day_name
 
+# Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: The answer leaves releases out once a fault is this likely.
 _FAULT_THRESHOLD = 0.6
 #: That reports came sooner or later is plain. Whether the epidemic turned as well is not known yet.
