@@ -22,8 +22,8 @@ from benchmarks.forecast_renewal import (
     score,
     weekly_tasks,
 )
-from benchmarks.forecast_search import set_to
 from benchmarks.forecast_sets import daily_countries, weekly_series, weekly_sets
+from benchmarks.other_settings import set_to
 from engine.forecasting import branching, ensemble, outbreak, renewal
 from engine.forecasting.result import week_totals
 from engine.forecasting.weekly import growth, regression, terms

@@ -15,7 +15,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.common import print_table
-from benchmarks.forecast_search import print_settings, search, set_to
 from benchmarks.forecast_sets import (
     HUBS,
     WEEKS,
@@ -26,6 +25,7 @@ from benchmarks.forecast_sets import (
     weekly_sets,
     wis,
 )
+from benchmarks.other_settings import print_settings, search, set_to
 from engine import Incidence, InputError, named_interval
 from engine.core.arrays import DAY, Floats
 from engine.forecasting import ensemble, renewal

@@ -15,8 +15,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.common import print_table
-from benchmarks.forecast_search import print_settings, search, set_to
 from benchmarks.forecast_sets import HUBS, WEEKS, Cut, daily_countries, daily_cuts, weekly_sets, wis
+from benchmarks.other_settings import print_settings, search, set_to
 from engine.core.arrays import Floats
 from engine.forecasting.result import QUANTILES
 from engine.forecasting.weekly import growth, regression, terms

@@ -10,7 +10,18 @@ import numpy as np
 
 from engine.core.arrays import Floats, weekday_of
 from engine.observation.late.releases import Releases
-from engine.observation.late.settings import Tuning
+
+# Adjusted on real triangles. `benchmarks/tune_nowcast.py` halves and doubles each.
+#: In releases: how soon the past stops counting, for the delay and for its weekday pattern.
+HALF_LIFE, WEEKLY_HALF_LIFE, WEEKDAY_HALF_LIFE = 6.0, 10.0, 56.0
+#: Delays well over `LATE_DAYS` are remembered this many times as long.
+LONGER_MEMORY, LATE_DAYS = 5.0, 7.0
+#: In logs: a release that brings this much more or less than usual counts half.
+ODD_RELEASE = 1.2
+#: The cases that the whole past is worth, however old.
+LASTING_CASES = 30.0
+#: What "no pattern" counts for against one pair of a weekday and a delay.
+PAIR_CASES, PAIR_WEEKS = 20.0, 0.5
 
 # Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: With few cases, the estimate leans on an exponential delay with this mean in days, worth this many cases.
@@ -61,16 +72,16 @@ class Development:
         return np.exp(-self.at(self.to_come, np.arange(self.to_come.shape[2])))
 
 
-def estimate_development(releases: Releases, tuning: Tuning, change: Change | None = None) -> Development:
+def estimate_development(releases: Releases, change: Change | None = None) -> Development:
     increments = np.array([releases.before, releases.added, releases.withdrawn]) * releases.shows_delay
     increments += _across_gaps(releases)
     if change is None:
-        return _learnt(releases, increments, _prior(releases), tuning)
+        return _learnt(releases, increments, _prior(releases))
     is_new = releases.periods_after(change.first - 1)
-    old = _learnt(releases, increments * ~is_new, _prior(releases), tuning)
+    old = _learnt(releases, increments * ~is_new, _prior(releases))
     # Until the new periods have reached an age, it adds what the old delay would at their speed.
     at_new_speed = np.expm1(np.roll(change.to_come, releases.step) - change.to_come).clip(0)
-    new = _learnt(releases, increments * is_new, at_new_speed, tuning)
+    new = _learnt(releases, increments * is_new, at_new_speed)
     return Development(
         to_come=np.concatenate([old.to_come, new.to_come]),
         to_be_added=np.concatenate([old.to_be_added, new.to_be_added]),
@@ -85,25 +96,23 @@ def at_speed(to_come: Floats, speed: float) -> Floats:
     return -np.log(np.interp(waited * speed, np.append(0, waited), np.append(0, np.exp(-to_come))))
 
 
-def _learnt(releases: Releases, increments: Floats, prior: Floats, tuning: Tuning) -> Development:
+def _learnt(releases: Releases, increments: Floats, prior: Floats) -> Development:
     """`increments` are the counts before each release, its additions and its withdrawals."""
     count, size = releases.counts.shape
     ages = np.arange(size)
-    half_life = tuning.half_life if releases.by_weekday else tuning.weekly_half_life
+    half_life = HALF_LIFE if releases.by_weekday else WEEKLY_HALF_LIFE
     apart = np.subtract.outer(np.arange(count), np.arange(count))
-    before, added, withdrawn = increments * _robust_weights(releases, increments, tuning)[:, None]
+    before, added, withdrawn = increments * _robust_weights(releases, increments)[:, None]
     # Where reports are few, the long past counts too.
-    lasting = (
-        np.tril(np.ones(apart.shape)) * _long_memory_weight(np.cumsum(added.sum(axis=1)), tuning)[:, None]
-    )
+    lasting = np.tril(np.ones(apart.shape)) * _long_memory_weight(np.cumsum(added.sum(axis=1)))[:, None]
     quick, slow = (
-        lasting + np.tril(0.5 ** (np.abs(apart) / each)) for each in (half_life, tuning.slow * half_life)
+        lasting + np.tril(0.5 ** (np.abs(apart) / each)) for each in (half_life, LONGER_MEMORY * half_life)
     )
     # Long delays come in rare batches, so they are averaged over longer.
-    lateness = ages / (ages + tuning.late_days / releases.period)
+    lateness = ages / (ages + LATE_DAYS / releases.period)
 
     def remembered(values: Floats) -> Floats:
-        return (quick @ values) * (1 - lateness) + (slow @ values) * lateness / tuning.slow
+        return (quick @ values) * (1 - lateness) + (slow @ values) * lateness / LONGER_MEMORY
 
     exposure = remembered(before) + _PRIOR_CASES
     adds = (remembered(added) + _PRIOR_CASES * prior) / exposure
@@ -111,7 +120,7 @@ def _learnt(releases: Releases, increments: Floats, prior: Floats, tuning: Tunin
     weekday = np.zeros((count, size), int)
     if releases.by_weekday:
         weekday = (weekday_of(releases.days)[:, None] - ages) % 7
-        by_weekday = _by_weekday(releases, adds, before, added, apart, tuning)
+        by_weekday = _by_weekday(releases, adds, before, added, apart)
     else:
         by_weekday = adds[None]
     open_ = ages <= releases.wait + releases.step - 1
@@ -146,7 +155,7 @@ def _unseen_delay_sd(releases: Releases, before: Floats, steps: Floats) -> Float
     return error / (_summed_later(steps, releases.step) + 1e-9)
 
 
-def _robust_weights(releases: Releases, increments: Floats, tuning: Tuning) -> Floats:
+def _robust_weights(releases: Releases, increments: Floats) -> Floats:
     """Each release's weight. It is nearly 0 for one that was skipped, and for the one that made up for it.
 
     So it is for one that takes back much of a count, which corrects a mistake.
@@ -159,13 +168,13 @@ def _robust_weights(releases: Releases, increments: Floats, tuning: Tuning) -> F
             shares = np.median((added[same] + 0.01) / (before[same] + 0.1), axis=0)
             seen, expected = added[same].sum(axis=1), before[same] @ shares
             ratio = np.log((seen + _FEW_CASES) / (expected + _FEW_CASES))
-            weights[same] = 1 / (1 + ((ratio - np.median(ratio)) / tuning.odd_release) ** 4)
+            weights[same] = 1 / (1 + ((ratio - np.median(ratio)) / ODD_RELEASE) ** 4)
     return weights / (1 + ((withdrawn / (before + _FEW_CASES)).max(axis=1) / _CORRECTION) ** 4)
 
 
-def _long_memory_weight(cases: Floats, tuning: Tuning) -> Floats:
+def _long_memory_weight(cases: Floats) -> Floats:
     """The weight that makes all the past together worth `lasting_cases`."""
-    return np.minimum(tuning.lasting_cases / np.maximum(cases, 1), 1)
+    return np.minimum(LASTING_CASES / np.maximum(cases, 1), 1)
 
 
 def _prior(releases: Releases) -> Floats:
@@ -174,12 +183,10 @@ def _prior(releases: Releases) -> Floats:
     return np.expm1(-days / _PRIOR_DELAY) / np.expm1(-earlier / _PRIOR_DELAY) - 1
 
 
-def _by_weekday(
-    releases: Releases, adds: Floats, before: Floats, added: Floats, apart: np.ndarray, tuning: Tuning
-) -> Floats:
+def _by_weekday(releases: Releases, adds: Floats, before: Floats, added: Floats, apart: np.ndarray) -> Floats:
     """(weekday of the date, releases, ages): a factor for the report's weekday, and one for the pair."""
     ages, reported_on = np.arange(adds.shape[1]), weekday_of(releases.days)
-    memory = np.where(apart >= 0, 0.5 ** (apart.clip(0) / tuning.weekday_half_life), 0)
+    memory = np.where(apart >= 0, 0.5 ** (apart.clip(0) / WEEKDAY_HALF_LIFE), 0)
     on_weekday = memory * (reported_on == np.arange(7)[:, None])[:, None, :]
     seen, exposure = on_weekday @ added, on_weekday @ before
     # What the same reports would have been with no pattern, under the delays of those weeks.
@@ -187,9 +194,7 @@ def _by_weekday(
     later = ages > 0
     factor = ((seen * later).sum(axis=2) + _WEEKDAY_CASES) / ((usual * later).sum(axis=2) + _WEEKDAY_CASES)
     usual *= factor[..., None]
-    strength = (
-        tuning.pair_cases + tuning.pair_weeks * usual / np.maximum(on_weekday.sum(axis=2), 1)[..., None]
-    )
+    strength = PAIR_CASES + PAIR_WEEKS * usual / np.maximum(on_weekday.sum(axis=2), 1)[..., None]
     pair = (seen + strength) / (usual + strength)
     by_report = adds * factor[..., None] * pair
     return by_report[(np.arange(7)[:, None] + ages) % 7, :, ages].transpose(0, 2, 1)

@@ -8,7 +8,13 @@ from engine.core.arrays import Floats
 from engine.observation.late.development import Development
 from engine.observation.late.level import Level
 from engine.observation.late.releases import Releases
-from engine.observation.late.settings import Tuning
+
+# Adjusted on real triangles. `benchmarks/tune_nowcast.py` halves and doubles each.
+#: The releases whose errors set the band, and the replays that the prior for those errors is worth.
+REPLAYS, WEEKLY_REPLAYS, PRIOR_REPLAYS = 75, 26, 2.0
+#: Recent replays' mean error is carried forward: its half-life in releases, the precision of its prior, and
+#: the share of it that lasts.
+BIAS_HALF_LIFE, BIAS_PRIOR, BIAS_SHARE = 5.0, 20.0, 0.5
 
 # Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: Before any replay: the sd of the error that periods share, and of that which is each one's own.
@@ -29,7 +35,7 @@ class Errors:
     bias: Floats | float = 0.0
 
 
-def replayed_errors(releases: Releases, development: Development, level: Level, tuning: Tuning) -> Errors:
+def replayed_errors(releases: Releases, development: Development, level: Level) -> Errors:
     count, size = releases.counts.shape
     ages = np.arange(size)
     age_now = ages + (releases.latest[-1] - releases.latest)[:, None]
@@ -46,7 +52,7 @@ def replayed_errors(releases: Releases, development: Development, level: Level, 
     in_all = np.expm1(development.at(development.to_be_added, ages)) * development.completeness * level.mean
     noise = (2 * gross - expected + gross**2 / level.shape).clip(0) / (gross + 1e-9) ** 2
     error = _winsorised((arrived - expected) / (gross + 1e-9), np.sqrt(noise + 1))
-    replays = tuning.replays if releases.by_weekday else tuning.weekly_replays
+    replays = REPLAYS if releases.by_weekday else WEEKLY_REPLAYS
     # A replay counts by how much of its outcome is known, and the first releases had nothing to learn from.
     number = np.arange(count)[:, None]
     weight = (
@@ -65,7 +71,7 @@ def replayed_errors(releases: Releases, development: Development, level: Level, 
 
     def pooled(values: Floats, weights: Floats, prior: float) -> Floats:
         total, mass = (values * weights).sum(axis=0) @ near, weights.sum(axis=0) @ near
-        strength = tuning.prior_replays * near.sum(axis=0)
+        strength = PRIOR_REPLAYS * near.sum(axis=0)
         return (total.clip(0) + strength * prior) / (mass + strength)
 
     total = pooled(error**2 - np.where(weight > 0, noise, 0), weight, PRIOR_SHARED**2 + PRIOR_OWN**2)
@@ -73,10 +79,10 @@ def replayed_errors(releases: Releases, development: Development, level: Level, 
     products = np.vstack([error * np.roll(error, -gap, axis=1) for gap in gaps])
     weights = np.vstack([np.sqrt(weight * np.roll(weight, -gap, axis=1)) for gap in gaps]) / len(gaps)
     shared = np.clip(pooled(products, weights, PRIOR_SHARED**2), 0.2 * total, 0.9 * total)
-    recent = weight * 0.5 ** ((count - 1 - number) / tuning.bias_half_life) / (noise + total)
-    bias = (error * recent).sum(axis=0) @ near / ((recent.sum(axis=0) + tuning.bias_prior) @ near)
+    recent = weight * 0.5 ** ((count - 1 - number) / BIAS_HALF_LIFE) / (noise + total)
+    bias = (error * recent).sum(axis=0) @ near / ((recent.sum(axis=0) + BIAS_PRIOR) @ near)
     return Errors(
-        np.sqrt(shared + development.unseen_delay_sd**2), np.sqrt(total - shared), tuning.bias_share * bias
+        np.sqrt(shared + development.unseen_delay_sd**2), np.sqrt(total - shared), BIAS_SHARE * bias
     )
 
 

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.observation.late.settings import Tuning
+
+# Adjusted on real triangles. `benchmarks/tune_nowcast.py` halves and doubles each.
+#: In days: how far away the counts are on which a thin period leans.
+LEVEL_HALF_LIFE = 2.0
+#: The prior sd of the level's growth per day, and the share of the counts' scatter that is the rates'.
+GROWTH_SD, SCATTER_SCALE = 0.02, 0.35
+#: The share of a period's own error that is its reports' being early or late.
+TIMING_SHARE = 0.7
 
 # Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: The prior sd of a period's log count around its neighbours'.
@@ -24,24 +31,22 @@ class Level:
     shape: Floats
 
 
-def estimate_level(
-    counts: Floats, completeness: Floats, own_error: Floats, period: int, tuning: Tuning
-) -> Level:
+def estimate_level(counts: Floats, completeness: Floats, own_error: Floats, period: int) -> Level:
     """Given a prior mean m and shape α, a period with count y has the rate Gamma(α + y, α/m + completeness).
 
     `completeness` is 0 for a period outside the series. `own_error` is that of `Errors`.
     """
     counts, ages = counts.clip(0), np.arange(counts.shape[1])
     usual = _weekday_pattern(counts, completeness) if period == 1 else np.ones_like(counts)
-    half_life = max(tuning.level_half_life / period, 0.7)
+    half_life = max(LEVEL_HALF_LIFE / period, 0.7)
     apart = np.abs(np.subtract.outer(ages, ages))
     near = np.where(apart > 0, 0.5 ** (apart / half_life), 0)
     rough = completeness * usual * (counts @ near) / ((completeness * usual) @ near + 1e-3)
     # The part of a count's departure from its rate that is the reports' being early or late.
-    timing_variance = (tuning.timing_share * own_error * (1 - completeness.clip(max=1))) ** 2 * rough
+    timing_variance = (TIMING_SHARE * own_error * (1 - completeness.clip(max=1))) ** 2 * rough
     timing = timing_variance / (1 + timing_variance)
     weighted, exposure = counts * (1 - timing), completeness * (1 - timing)
-    growth = _growth(weighted, exposure * usual, period, tuning)
+    growth = _growth(weighted, exposure * usual, period)
     usual = usual * np.exp(-growth[:, None] * np.minimum(ages, 5 * half_life))
     neighbours = weighted @ near
     prior = usual * (neighbours + _BACKGROUND) / ((exposure * usual) @ near + 1e-3)
@@ -50,7 +55,7 @@ def estimate_level(
     excess = ((counts - expected) ** 2 - expected) * judged / (expected + 1) ** 2
     weight = (expected / (expected + 1)) ** 2 * judged
     scatter = (excess.sum(axis=1).clip(0) + 3 * _SCATTER**2) / (weight.sum(axis=1) + 3)
-    shape = 1 / (tuning.scatter_scale * scatter[:, None].clip(max=2) + 1 / (neighbours + 1))
+    shape = 1 / (SCATTER_SCALE * scatter[:, None].clip(max=2) + 1 / (neighbours + 1))
     rate = (shape + weighted) / (shape / prior + exposure)
     behind = timing * (rate * completeness - counts) / np.maximum(1 - completeness, 0.05)
     return Level(np.clip(rate + behind, rate / 3, 3 * rate), shape + weighted)
@@ -72,7 +77,7 @@ def _weekday_pattern(counts: Floats, completeness: Floats) -> Floats:
     return (counts @ same_weekday + _WEEKDAY_CASES) / (smooth @ same_weekday + _WEEKDAY_CASES)
 
 
-def _growth(counts: Floats, exposure: Floats, period: int, tuning: Tuning) -> Floats:
+def _growth(counts: Floats, exposure: Floats, period: int) -> Floats:
     """Per period, from the last two stretches, shrunk by how little they hold."""
     length = 10 if period == 1 else 2
     stretches = (slice(0, length), slice(length, 2 * length))
@@ -80,5 +85,5 @@ def _growth(counts: Floats, exposure: Floats, period: int, tuning: Tuning) -> Fl
     seen = np.array([exposure[:, each].sum(axis=1) for each in stretches])
     growth = -np.diff(np.log(cases / (seen + 1e-9)), axis=0)[0] / length
     variance = (1 / cases + _SCATTER**2 / length).sum(axis=0) / length**2
-    prior = (tuning.growth_sd * period) ** 2
+    prior = (GROWTH_SD * period) ** 2
     return np.where(seen.min(axis=0) > 0.3, growth * prior / (prior + variance), 0)

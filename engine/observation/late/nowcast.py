@@ -13,11 +13,17 @@ from engine.observation.late.development import Change, Development, estimate_de
 from engine.observation.late.errors import PRIOR_OWN, PRIOR_SHARED, Errors, replayed_errors
 from engine.observation.late.level import Level, estimate_level, extrapolated
 from engine.observation.late.releases import Releases, ends_until
-from engine.observation.late.settings import Tuning
 
-TUNING = Tuning()
 #: Bounds on the work: the draws, and the main directions of the shared error that `bayes` is given.
 DRAWS, _SHARED_DIRECTIONS = 1000, 4
+
+# Adjusted on real triangles. `benchmarks/tune_nowcast.py` halves and doubles each.
+#: Weekly releases: the chance of a revision that the past has not shown, its mean share of the newest count,
+#: and the days of age that halve that share.
+REVISION_CHANCE, REVISION_SIZE, REVISION_DAYS = 0.2, 0.15, 14.0
+#: The shared errors are Student's t with these degrees of freedom. Those of two periods this many days apart
+#: have a correlation of 1/e.
+TAIL_FREEDOM, SHARED_DAYS = 8.0, 20.0
 
 # Judgements that no script varies. `benchmarks/late_reports.py` scores the nowcast as a whole.
 #: The sd in logs of a week's change in the counts, for periods that no release has covered yet.
@@ -37,20 +43,19 @@ class ChainLadder:
     development: Development
     level: Level
     errors: Errors
-    tuning: Tuning
 
     @classmethod
-    def of(cls, releases: Releases, tuning: Tuning = TUNING) -> Self:
-        development = estimate_development(releases, tuning)
+    def of(cls, releases: Releases) -> Self:
+        development = estimate_development(releases)
         if (change := delay_change(releases, development)) and change.is_learnt:
-            development = estimate_development(releases, tuning, change)
+            development = estimate_development(releases, change)
         completeness = development.completeness * releases.exists
         # How far a count is believed depends on the errors, so they are found twice.
         errors = Errors(np.zeros(1), np.zeros(1))
         for _ in range(2):
-            level = estimate_level(releases.counts, completeness, errors.own, releases.period, tuning)
-            errors = replayed_errors(releases, development, level, tuning)
-        return cls(releases, change, development, level, errors, tuning)
+            level = estimate_level(releases.counts, completeness, errors.own, releases.period)
+            errors = replayed_errors(releases, development, level)
+        return cls(releases, change, development, level, errors)
 
     def pending(self, is_level: bool) -> Pending:
         """It covers every open period up to the as-of date."""
@@ -79,25 +84,22 @@ class ChainLadder:
                 np.where(seen, errors.shared[row], drift), np.where(seen, errors.own[row], PRIOR_OWN)
             ),
             is_level=is_level,
-            tuning=self.tuning,
         )
         if releases.by_weekday:
             return pending
-        return _with_revisions(pending, row * releases.period, releases, is_level, self.tuning)
+        return _with_revisions(pending, row * releases.period, releases, is_level)
 
 
-def nowcast(incidence: Incidence, max_delay: int | None, tuning: Tuning = TUNING) -> Pending:
+def nowcast(incidence: Incidence, max_delay: int | None) -> Pending:
     """From the `incidence`'s triangle at face value, waiting up to `max_delay` days for reports."""
-    return ChainLadder.of(Releases.of(incidence, max_delay), tuning).pending(incidence.is_level)
+    return ChainLadder.of(Releases.of(incidence, max_delay)).pending(incidence.is_level)
 
 
-def _with_revisions(
-    pending: Pending, days_old: Ints, releases: Releases, is_level: bool, tuning: Tuning
-) -> Pending:
+def _with_revisions(pending: Pending, days_old: Ints, releases: Releases, is_level: bool) -> Pending:
     """Now and then a source sends its last weeks again, or late. A few dozen releases seldom show that."""
     rng, shape = np.random.default_rng(1), (DRAWS, 1)
-    size = rng.exponential(tuning.revision_size, shape) * (rng.random(shape) < tuning.revision_chance)
-    change = pending.draws.clip(0) * size * 0.5 ** (days_old / tuning.revision_days)
+    size = rng.exponential(REVISION_SIZE, shape) * (rng.random(shape) < REVISION_CHANCE)
+    change = pending.draws.clip(0) * size * 0.5 ** (days_old / REVISION_DAYS)
     if not is_level:
         change = rng.poisson(np.minimum(change, 1e15)).astype(float)
     may_fall = releases.withdrawn.any() or releases.held.sum() < _SHOWS_NO_FALLS
@@ -118,9 +120,7 @@ def nowcast_from_delay(incidence: Incidence, delay: Floats) -> Pending:
     reported[rows] = incidence.cases[reports]
     open_ = ends >= ends[completeness < 1 - _NEGLIGIBLE].min(initial=ends[-1])
     completeness, reported = completeness * ~np.isnan(reported), np.nan_to_num(reported)
-    level = estimate_level(
-        reported[None, ::-1], completeness[None, ::-1], np.array([PRIOR_OWN]), period, TUNING
-    )
+    level = estimate_level(reported[None, ::-1], completeness[None, ::-1], np.array([PRIOR_OWN]), period)
     return _drawn(
         ends=ends[open_],
         reported=reported[open_],
@@ -129,7 +129,6 @@ def nowcast_from_delay(incidence: Incidence, delay: Floats) -> Pending:
         level=Level(level.mean[0, ::-1][open_], level.shape[0, ::-1][open_]),
         errors=Errors(np.full(open_.sum(), PRIOR_SHARED), np.full(open_.sum(), PRIOR_OWN)),
         is_level=incidence.is_level,
-        tuning=TUNING,
     )
 
 
@@ -142,15 +141,13 @@ def _drawn(
     level: Level,
     errors: Errors,
     is_level: bool,
-    tuning: Tuning,
 ) -> Pending:
     """`added` is the share of the final count that is still to be added, before any withdrawal."""
     rng, shape = np.random.default_rng(0), (DRAWS, len(ends))
     days = ends.astype(float)
-    sizes, directions = np.linalg.eigh(np.exp(-np.abs(np.subtract.outer(days, days)) / tuning.shared_days))
+    sizes, directions = np.linalg.eigh(np.exp(-np.abs(np.subtract.outer(days, days)) / SHARED_DAYS))
     shared = errors.shared[:, None] * directions * np.sqrt(sizes.clip(0))
-    freedom = tuning.tail_freedom
-    tails = np.sqrt((freedom - 2) / rng.chisquare(freedom, (DRAWS, 1)))
+    tails = np.sqrt((TAIL_FREEDOM - 2) / rng.chisquare(TAIL_FREEDOM, (DRAWS, 1)))
     together = (rng.standard_normal(shape) @ shared.T * tails).clip(-3, 3)
     alone = errors.own**2 + 1 / level.shape
     factor = np.exp(together - errors.shared**2 / 2) * rng.gamma(1 / alone, alone, shape)

@@ -1,4 +1,4 @@
-"""What the forecast's tuning scripts share: trying other values of the engine's settings."""
+"""What the tuning scripts share: trying other values of the engine's settings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
