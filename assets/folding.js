@@ -6,6 +6,8 @@
     document.querySelector(`[data-toggle="${part}"]`).ariaExpanded = document.body.dataset[part] = String(isShown);
   }
 
+  rtscope.foldInputs = () => show("inputs", false);
+
   // The server sends a fold's controls only while it is open: see `pages/machinery/panel.py`.
   let toggled = {}, toggledOn = null, foldsAround = {}, awaited = null;
 
@@ -47,7 +49,7 @@
   // A folded setting that changes the answer must not be overlooked.
   rtscope.countChanged = (bindings) => {
     const given = new URLSearchParams(rtscope.query()), more = document.querySelector("#controls .more");
-    const isChanged = (name) => given.has(name) || given.has(bindings[name]?.parameter);
+    const isChanged = (name) => given.has(name) || (given.has(bindings[name]?.parameter) && bindings[name].text);
     const within = Object.keys(foldsAround).filter((name) => foldsAround[name][0] === more?.dataset.fold);
     if (more) more.firstChild.dataset.changed = within.filter(isChanged).length;
   };

@@ -68,6 +68,7 @@
     lastEdit = { name: how.name, at: performance.now() };
     const same = address === location.pathname + location.search + location.hash;
     history[continuing || same ? "replaceState" : "pushState"](null, "", address);
+    if (leaving || change?.data) rtscope.foldInputs();
     if (leaving) {
       window.scrollTo(0, 0);
       document.getElementById("controls").scrollTop = 0;

@@ -46,7 +46,7 @@ from pages.machinery.shared_controls import (
 from pages.machinery.spans import Span
 from pages.machinery.visit import PageVisit
 
-_USUAL_FORECASTS = {"none": "No forecast", "automatic": "Automatic"}
+_USUAL_FORECASTS = {"none": "None", "automatic": "Automatic"}
 _PUBLISHED = {"published-oscillator": "Damped oscillator (Alvarez)", "published-target": "Target R (Alvarez)"}
 _WHY_CASE_R_LEADS = (
     "Case R counts the infections that a day's cases will go on to cause, so it turns about one serial "
@@ -76,7 +76,12 @@ def controls(visit: PageVisit, form: Form) -> list[Component | None]:
     usual, seldom = usual_and_rare([name for name in METHODS if name != main], others)
     targeted = visit.parameters.get("ahead") == "published-target"
     ahead = form.select(
-        "ahead", "Forecast", _USUAL_FORECASTS, View.declared("ahead").help, more=_PUBLISHED, unchanged="none"
+        "ahead",
+        "Add a forecast",
+        _USUAL_FORECASTS,
+        View.declared("ahead").help,
+        more=_PUBLISHED,
+        unchanged="none",
     )
     # The Bayesian method learns what the others must be told, so its options are seldom needed.
     options = {
