@@ -27,6 +27,7 @@ def data(**values: str) -> dict[str, Any]:
 
 
 def button(action: Action, kind: str = "button", lead: Component | None = None) -> Component:
+    """It carries out the `action`. `kind` is its style, and `lead` stands before its label."""
     if action.upload:
         return upload_button(action.label, action.upload, kind)
     if action.back:
@@ -51,7 +52,10 @@ def buttons(*items: Action | Component) -> Component:
 
 
 def upload_button(label: str, kind: str, style: str = "button") -> Component:
-    """`kind` is `counts`, `interval` or `plan`. Files can also be dropped on it."""
+    """A button with this `label` and `style` that asks for a file, or takes one that is dropped on it.
+
+    `kind` is the route under `send/` that receives it, such as `counts`, `interval` or `plan`.
+    """
     return html.Button(label, className=f"{style} with-icon icon-upload", **data(data_upload=kind))
 
 

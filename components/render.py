@@ -44,7 +44,10 @@ _CONFIG: Any = {
 
 
 def render(blocks: Sequence[Block], csv_link: Callable[[str], str], revision: str) -> list[Component]:
-    """`csv_link` gives the address of a block's numbers. Charts keep their zoom while `revision` stays."""
+    """The `blocks` as components. `csv_link` gives the address of a block's numbers by its name.
+
+    Charts keep their zoom while `revision` stays.
+    """
     parts = []
     explain = partial(explained, seen=set())
     for block in blocks:

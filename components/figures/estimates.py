@@ -59,9 +59,11 @@ def draw_r(
     dash: str = "solid",
     named: bool = True,
 ) -> None:
-    """Days that rest on little data, or are incomplete, are dotted.
+    """Add the `estimate` to the `figure` under this `name`, in this `colour` and `dash`, `shift` days
+    earlier.
 
-    A `full` drawing names its band and adds the 50% one. One that is not `named` stays out of the key.
+    Days that rest on little data, or are incomplete, are dotted. It has a `band` or not. A `full` drawing
+    names its band and adds the 50% one. One that is not `named` stays out of the key.
     """
     dates = estimate.dates - shift * DAY
     unsure = estimate.unsure
@@ -167,9 +169,10 @@ def r_and_cases(
     log: bool,
     offset: int,
 ) -> Figure:
-    """`incidence` is as read, and `counts` as prepared.
+    """The `estimates` over the reports from `since`, on a `log` scale or not. The first is drawn in full.
 
-    The first estimate is drawn in full. `offset` moves EpiEstim's curve back, as ipol.im/ern does.
+    `incidence` is as read, and `counts` as prepared. `offset` moves EpiEstim's curve back by that many days,
+    as ipol.im/ern does.
     """
     figure = Figure(
         r_panel(estimates), cases_panel(incidence, log, switch="log"), height=430, dated=incidence.dated
@@ -218,7 +221,10 @@ def r_and_cases(
 def r_curves(
     curves: Sequence[tuple[str, str, Estimate]], dated: bool, height: int = 300, bands: bool = True
 ) -> Figure:
-    """Several estimates, each with its name and colour."""
+    """The `curves` are each a name, a colour and an estimate, drawn with their `bands` or without.
+
+    Days are numbered unless `dated`, and `height` is in pixels.
+    """
     figure = Figure(r_panel([each for _, _, each in curves]), height=height, dated=dated)
     figure.level(1)
     for name, colour, each in curves:

@@ -43,7 +43,12 @@ def draw_fan(
     legend: bool = True,
     has_band: bool = True,
 ) -> None:
-    """`nested` draws three named bands; otherwise the 95% one goes with its line."""
+    """Add a forecast's `quantiles` on its `dates` to this `panel` of the `figure`, with a `name` and
+    `colour`.
+
+    If it `has_band`, `nested` draws three named bands, and otherwise the 95% one goes with its line. `legend`
+    puts them in the key.
+    """
     for band, row, opacity in (_BANDS if nested else _BANDS[:1]) if has_band else ():
         figure.band(
             dates,
@@ -75,7 +80,10 @@ def forecast_figure(
     unchanged: Forecast | None,
     view: ForecastView,
 ) -> Figure:
-    """`counts` are the prepared `raw` ones. `unchanged` is drawn as a line beside the fans."""
+    """The `estimate` and the reports, continued by the `forecasts`, each in its colour, as `view` asks.
+
+    `counts` are the prepared `raw` ones. `unchanged` is drawn as a line beside the fans.
+    """
     by, rule = view.by, week_rule(raw)
     if rule == "last":
         by = "day"
@@ -197,6 +205,7 @@ def autocorrelation_figure(period: StablePeriod) -> Figure:
 
 
 def track_record_figure(incidence: Incidence, forecasts: Sequence[Forecast], colour: str) -> Figure:
+    """Past `forecasts`, in one `colour`, over the weeks of the `incidence` that followed."""
     weeks = int((incidence.last_day - min(each.dates[0] for each in forecasts)) // DAY) // 7 + 5
     figure = Figure(
         _values_panel(incidence, "week", log=not incidence.is_level), height=330, dated=incidence.dated

@@ -10,6 +10,7 @@ from engine.reading.intervals import IntervalFile
 
 
 def interval_figure(interval: SerialInterval, file: IntervalFile | None) -> Figure:
+    """The `interval`'s weights, or else the pairs of its `file` with each fit to them."""
     figure = Figure(Panel("Probability", format=".3f"), height=300, x_title="Days from onset to onset")
     if file and file.pairs:
         days, counts = np.unique(np.round(file.pairs.intervals), return_counts=True)

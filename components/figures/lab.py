@@ -16,6 +16,7 @@ from engine.simulation.interval_study import ESTIMATORS
 
 
 def against_truth(experiment: Experiment, curves: Sequence[tuple[str, str, Estimate]]) -> Figure:
+    """The `experiment`'s true R and counts, with `curves`: each a name, a colour and an estimate."""
     incidence = experiment.incidence
     truths = [experiment.truth] if experiment.basic is None else [experiment.truth, experiment.basic]
     figure = Figure(
@@ -36,6 +37,7 @@ def against_truth(experiment: Experiment, curves: Sequence[tuple[str, str, Estim
 
 
 def histogram(values: Floats, truth: float, name: str, height: int) -> Figure:
+    """Of the estimates `values` of the quantity `name`, beside its `truth`. `height` is in pixels."""
     figure = Figure(Panel("Replicates"), height=height, x_title=name)
     low, high = np.quantile(values, [0.001, 0.999])
     counts, edges = np.histogram(values, 50, (low, high) if high > low else None)
@@ -45,6 +47,7 @@ def histogram(values: Floats, truth: float, name: str, height: int) -> Figure:
 
 
 def study_sweep(rows: pd.DataFrame, x_title: str, true_mean: float, true_variance: float) -> Figure:
+    """The `rows` of an interval study along the setting `x_title`, with `true_mean` and `true_variance`."""
     panels = (
         Panel("Mean", range=(true_mean - 0.6, true_mean + 1.3), format=".2f"),
         Panel("Variance", format=".2f"),
@@ -66,6 +69,7 @@ def study_sweep(rows: pd.DataFrame, x_title: str, true_mean: float, true_varianc
 
 
 def apart_and_together(aggregation: Aggregation, title: str) -> Figure:
+    """The `aggregation`'s parts and their sum. `title` names what is estimated."""
     whole = list(aggregation.cases.values())[-1]
     figure = Figure(
         r_panel(list(aggregation.estimates.values()), title=title),

@@ -137,6 +137,10 @@ def fit_hierarchy(
     options: HierarchicalOptions,
     work: Work = AT_ONCE,
 ) -> Hierarchy:
+    """Donnat and Holmes's model of the `regions`' prepared counts, under this serial `interval`.
+
+    `options` choose the model and its window, and `work` hears of the progress.
+    """
     lags, rates = interval.positive().trimmed().lags, _DAILY_RATES[options.model]
     windows, points, left_out = {}, {}, {}
     for done, (name, incidence) in enumerate(regions.items()):

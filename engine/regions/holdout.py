@@ -30,10 +30,12 @@ def holdout(
     work: Work = AT_ONCE,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """For each choice of R: the mean `length` of the 95% interval, its `coverage`, and the mean's
-    `error`, in cases a day.
+    """For each choice of R: the mean `length` of the 95% interval, its `coverage`, and the mean's `error`, in
+    cases a day.
 
-    `regions` are the reports as they were read. The predictions are scored on them, unfiltered.
+    `regions` are the reports as they were read, on which the predictions are scored. `preparation` makes them
+    ready for the fit, which takes `interval`, `options` and `work` as `fit_hierarchy` does. `seed` fixes the
+    draws.
     """
     preparation = preparation or Preparation(interval=interval)
     known, outcomes = {}, {}

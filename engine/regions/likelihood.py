@@ -86,7 +86,7 @@ class Window:
 
 
 def complete_part(incidence: Incidence) -> Incidence:
-    """Days that are still filling up would drag an average over the window down."""
+    """The `incidence` without the days that are still filling up, which would drag an average down."""
     first = incidence.observation.incomplete_from
     return incidence if first is None or first <= incidence.ends[0] else incidence.until(first - DAY)
 

@@ -48,12 +48,12 @@ class Standing(IntEnum):
 
 
 def counts_events(incidence: Incidence) -> bool:
-    """Whether its values add up over days."""
+    """Whether the `incidence`'s values add up over days."""
     return SIGNALS[incidence.signal].kind == "events" and not incidence.is_level
 
 
 def adds_over_regions(incidence: Incidence) -> bool:
-    """Beds do, and so can be put per head. Rates and concentrations do not."""
+    """Whether series like this `incidence` do. Beds do, but rates and concentrations do not."""
     kind = SIGNALS[incidence.signal].kind
     return kind == "stock" or counts_events(incidence)
 

@@ -74,7 +74,10 @@ class Overview:
 
 
 def overview(study: Study, source: object = None, names: Sequence[str] | None = None) -> Overview:
-    """Of these regions or of all, as a job whose partial results are overviews too."""
+    """Of the `study`'s regions with these `names`, or of all, as a job whose partial results are overviews.
+
+    `source` stands for the data in the job's name: see `study_job`.
+    """
     if not SIGNALS[study.dataset.signal].follows_infections:
         raise InputError(
             "Tests do not follow infections, so they show no trend. Choose another signal.", "of"
@@ -83,13 +86,19 @@ def overview(study: Study, source: object = None, names: Sequence[str] | None = 
 
 
 def overview_then(study: Study, now: Overview, source: object = None) -> Overview:
-    """The same analysis on what was known a week earlier, for the regions that could have turned."""
+    """The `study`'s overview of what was known a week before `now`, for the regions that could have turned.
+
+    `source` is as for `overview`.
+    """
     ranked = sorted(name for name, each in now.regions.items() if each.standing.ranks)
     return overview(study.scoped(as_of=now.a_week_ago.item()), source, ranked)
 
 
 def whole_courses(study: Study, source: object, names: Sequence[str]) -> dict[str, tuple[Dates, Floats]]:
-    """R on every day, and NaN where it rests on little data. An overview has only the last months."""
+    """R on every day, and NaN where it rests on little data. An overview has only the last months.
+
+    `study`, `source` and `names` are as for `overview`.
+    """
     return study_job(_whole_courses, study, source, names)
 
 

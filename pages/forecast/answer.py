@@ -23,7 +23,7 @@ _END_IN_SIGHT = 0.05
 
 
 def amount(value: float, series: Incidence) -> str:
-    """A level may be far under 1."""
+    """A `value` of this `series` for people. A level may be far under 1."""
     if series.is_level and abs(value) < 100:
         return np.format_float_positional(value, precision=3, fractional=False, trim="-")
     return count(value)

@@ -31,6 +31,7 @@ def marked_chart(chart: Chart, visit: PageVisit, regional: bool = True) -> Chart
 
 
 def settling_actions(visit: PageVisit, marks: Sequence[Mark]) -> list[Action]:
+    """A button for each of these `marks`, which adds it to the `visit`'s own."""
     given = split_marks(visit.parameters.get("mark", ""))
     return [
         Action(_SETTLING[each.kind], {"mark": ";".join([*given, each.spelt(visit.dated)])}) for each in marks
@@ -38,7 +39,10 @@ def settling_actions(visit: PageVisit, marks: Sequence[Mark]) -> list[Action]:
 
 
 def listed_marks(visit: PageVisit, regional: bool = True) -> list[ListedMark]:
-    """Each of the address's marks, even one that cannot be read, so that it can be undone."""
+    """Each of the `visit`'s marks, even one that cannot be read, so that it can be undone.
+
+    A `regional` page shows one region, and names any other that a mark is for.
+    """
     spellings = dict.fromkeys(split_marks(visit.parameters.get("mark", "")))
     study = visit.attempt(lambda: visit.study) if spellings else None
     region = visit.attempt(lambda: visit.study.region) if study and regional else None

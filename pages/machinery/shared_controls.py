@@ -77,7 +77,10 @@ def usual_and_rare(offered: Collection[str], chosen: Sequence[str]) -> tuple[lis
 
 
 def method_options(form: Form, name: str, *more: Component) -> Component | None:
-    """The delay of `bayes` holds for forecasts and scenarios too, so `observation_folds` has its control."""
+    """The group of controls for the method `name`, with `more` before them. None if there are none.
+
+    The delay of `bayes` holds for forecasts and scenarios too, so `observation_folds` has its control.
+    """
     if name not in METHODS:
         return None
     own = form.options(f"{name}.", METHODS[name].options, skip=["delay"] if name == "bayes" else [])
@@ -119,7 +122,10 @@ def late_controls(visit: PageVisit, form: Form) -> list[Component]:
 
 
 def observation_folds(visit: PageVisit, form: Form, with_delay: bool = True) -> list[Component]:
-    """What lies between infections and counts. It carries to forecasts, scenarios and regions."""
+    """What lies between infections and counts. It carries to forecasts, scenarios and regions.
+
+    A page that shows the delay elsewhere leaves it out by `with_delay`.
+    """
 
     def is_set(*names: str) -> bool:
         return any(name.startswith(names) for name in visit.parameters)

@@ -38,6 +38,7 @@ class _RequestInMemory(Request):
 
 
 def create_app(settings: Settings) -> dash.Dash:
+    """The dashboard, with its folders, limits and prefix from the `settings`."""
     one_thread_algebra()
     # dash-mantine-components 3 needs React 19.
     dash._dash_renderer._set_react_version("19.2.4")

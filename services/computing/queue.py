@@ -39,6 +39,7 @@ def connect(redis_url: str) -> Any:
 
 
 def sender(redis_url: str) -> Callable[[str], bool]:
+    """A function that hands a job's key to the workers at `redis_url`, and says whether it could."""
     celery = connect(redis_url)
 
     def send(key: str) -> bool:

@@ -10,7 +10,7 @@ _LONGEST_QUERY = 100_000
 
 
 def parameters_of(query: str) -> dict[str, str]:
-    """Marks add up when they are repeated. Of any other parameter the last holds."""
+    """Of an address's `query`. Marks add up when they are repeated. Of any other parameter the last holds."""
     pairs = parse_qsl(query.removeprefix("?")[:_LONGEST_QUERY], keep_blank_values=True)
     marks = ";".join(value for name, value in pairs if name == "mark")
     return dict(pairs) | ({"mark": marks} if marks else {})
