@@ -12,7 +12,7 @@ from engine.core.incidence import Dataset, Incidence
 from engine.core.signals import SIGNALS
 from engine.reading.common.findings import counted, listed
 from engine.results.verdict import day_name, trend, when, with_band
-from engine.study.all_regions import has_series, whole_series
+from engine.study.all_regions import has_series, is_sum, whole_series
 from engine.study.updates import Revision, late_share
 from pages.machinery.visit import PageVisit
 from services.uploads.attachments import PREVIOUS
@@ -61,7 +61,14 @@ def changes_in_words(visit: PageVisit) -> list[str]:
     if not has_series(old, old.signal, study.region):
         return [f"{study.region} was not in {old.name}.", *_of_regions(old, study.dataset)]
     then, now = whole_series(old, study.region), whole_series(study.dataset, study.region)
-    sentences = [f"Since {old.name}: {_of_new_reports(then, now)}", *_of_revisions(then, now)]
+    revisions = [Revision.of(then, now)]
+    if is_sum(study.dataset, study.region):
+        # A sum estimates its missing reports afresh from each file, and that is no revision.
+        regions = study.dataset.regions
+        revisions = [
+            Revision.of(each, regions[name]) for name, each in old.regions.items() if name in regions
+        ]
+    sentences = [f"Since {old.name}: {_of_new_reports(then, now)}", _of_revisions(revisions, now)]
     method = visit.settings.methods[0]
     with suppress(InputError):
         earlier, latest = before.study.estimate(method, study.region), study.estimate(method)
@@ -87,17 +94,16 @@ def _of_new_reports(then: Incidence, now: Incidence) -> str:
     return f"{added}, up to {last}, with {revision.new_cases.sum():,.0f} {SIGNALS[now.signal].label.lower()}."
 
 
-def _of_revisions(then: Incidence, now: Incidence) -> list[str]:
-    revision = Revision.of(then, now)
-    if not revision.ends.size:
-        return ["The two files have no report in common."]
-    if not (revised := revision.revised).size:
-        return ["No earlier count was revised."]
+def _of_revisions(revisions: list[Revision], now: Incidence) -> str:
+    if not any(each.ends.size for each in revisions):
+        return "The two files have no report in common."
+    if not (revised := np.unique(np.concatenate([each.revised for each in revisions]))).size:
+        return "No earlier count was revised."
     days = counted(len(revised), f"earlier {_period_noun(now)}")
-    by = f" by {revision.net_change:+,.0f} in all" if _adds_up(now) else ""
+    by = f" by {sum(each.net_change for each in revisions):+,.0f} in all" if _adds_up(now) else ""
     if len(revised) == 1:
-        return [f"The count of {day_name(revised[0], now.dated)} was revised{by.removesuffix(' in all')}."]
-    return [f"{days} were revised{by}, back to {day_name(revised[0], now.dated)}."]
+        return f"The count of {day_name(revised[0], now.dated)} was revised{by.removesuffix(' in all')}."
+    return f"{days} were revised{by}, back to {day_name(revised[0], now.dated)}."
 
 
 def _of_regions(old: Dataset, new: Dataset) -> list[str]:
