@@ -20,6 +20,7 @@ from engine.reading.preview import Preview
 from engine.reading.series.quality import Quality, assess
 from engine.results.tables import counts_table
 from engine.results.verdict import day_name
+from engine.study.all_regions import is_sum
 from pages.data.adding import adding
 from pages.data.corrections import corrections
 from pages.data.first_rows import first_rows
@@ -68,7 +69,10 @@ def results(visit: PageVisit) -> Iterator[Block]:
     yield next_steps(visit, preview)
     left_out = sum(visit.examined.account.left_out.values())
     lost = [("Rows left out", f"{left_out:,}")] if left_out else []
-    yield Tiles("summary", _summary(incidence, quality) + lost)
+    # The sum of regions fills in missing reports, but this total is there to be checked against the file.
+    parts = study.every_raw()[0].values() if is_sum(study.dataset, study.region) else [incidence]
+    total = sum(np.nansum(each.cases) for each in parts)
+    yield Tiles("summary", _summary(incidence, total, quality) + lost)
     yield Export("all", lambda: pd.concat(map(counts_table, study.dataset.regions.values())))
     if menus:
         yield _account(menus, regions)
@@ -117,7 +121,7 @@ def _headline(incidence: Incidence, regions: int, reading: Reading) -> str:
     return f"{what}, {_span(incidence)}."
 
 
-def _summary(incidence: Incidence, quality: Quality) -> list[tuple[str, str]]:
+def _summary(incidence: Incidence, total: float, quality: Quality) -> list[tuple[str, str]]:
     known = incidence.cases[np.isfinite(incidence.cases)]
     if not _are_events(incidence):
         form = ",.0f" if 100 <= known.max() < 1e12 or not incidence.is_level else ".3g"
@@ -132,7 +136,7 @@ def _summary(incidence: Incidence, quality: Quality) -> list[tuple[str, str]]:
         "Corrections": quality.corrections,
         "Spikes": quality.spikes,
     }
-    totals = [(SIGNALS[incidence.signal].label, f"{known.sum():,.0f}"), ("Reports", f"{len(known):,}")]
+    totals = [(SIGNALS[incidence.signal].label, f"{total:,.0f}"), ("Reports", f"{len(known):,}")]
     return totals + [(name, f"{len(dates):,}") for name, dates in faults.items() if len(dates)]
 
 

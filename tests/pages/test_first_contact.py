@@ -9,7 +9,7 @@ import pytest
 from dash._utils import to_json
 
 import rtscope
-from components.blocks import Answer, Chart, Message, Widget
+from components.blocks import Answer, Chart, Message, Tiles, Widget
 from components.controls import Form
 from components.figures.map_names import place_names
 from engine import InputError
@@ -139,6 +139,12 @@ def test_a_large_regions_late_catch_up_does_not_lower_the_total(visit):
     late[-2] *= 2
     total = visit("total=on&disease=covid", counts_csv(a=PARTS["a"], b=late)).study.raw()
     assert total.cases[-3:] == pytest.approx((PARTS["a"] + late.astype(int))[-3:])
+
+
+def test_the_data_page_gives_the_files_total_where_a_report_is_missing(visit):
+    content = counts_csv(a=[900] * 60, b=[100] * 60).replace(b"2024-01-21,b,100", b"2024-01-21,b,NA")
+    (tiles,) = of_kind(Tiles, "data", visit("total=on", content))
+    assert ("Cases", "59,900") in tiles.items
 
 
 def test_a_mark_can_be_made_on_the_total(visit):
