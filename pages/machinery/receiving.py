@@ -38,6 +38,9 @@ from services.uploads.updating import combine_exports, update
 
 Reply = dict[str, Any]
 _AS_LAST_TIME = "Read in the way that you chose for the last file with these columns."
+_SAME_DISEASE = (
+    "The disease and serial interval are those that you chose before. Check that they fit this file."
+)
 _KINDS = {"data": "counts", "si": "interval"}
 
 
@@ -96,7 +99,10 @@ def receiving(backend: Backend) -> Blueprint:
         visit = PageVisit.to(backend, {"data": reference}, waits=True)
         # By its header, the browser finds a reading that it remembers, and posts that next.
         header = header_digest(visit.examined.columns)
-        return chosen(reference, _page_for(visit), keep_interval=not inherited) | {"header": header}
+        reply = chosen(reference, _page_for(visit), keep_interval=not inherited) | {"header": header}
+        if not inherited and request.args.keys() & {"disease", "si"}:
+            reply["notice"] = _SAME_DISEASE
+        return reply
 
     @routes.post("/reading")
     def saved_reading() -> Reply:

@@ -42,6 +42,10 @@ def dataset(cases):
     return Dataset("file", {"All": daily(cases)})
 
 
+def with_a_gap(**regions):
+    return counts_csv(**regions).replace(b"2024-01-21,b,100", b"2024-01-21,b,NA")
+
+
 def test_an_update_keeps_every_setting_and_says_what_changed(client, backend):
     old, new = np.full(60, 100), np.append(np.full(60, 100), 100 * 1.1 ** np.arange(1, 8)).round()
     new[[10, 20]] += [5, -2]
@@ -55,6 +59,20 @@ def test_an_update_keeps_every_setting_and_says_what_changed(client, backend):
     assert revised == "2 earlier days were revised by +3 in all, back to 11 Jan 2024."
     assert re.fullmatch(r"R went from 1.00 .* on 29 Feb 2024, .*, to 1.2\d .* on 7 Mar 2024, growing\.", r)
     assert regions == ["New regions: “c”.", "No longer there: “a”."]
+
+
+def test_the_total_is_revised_only_by_what_its_regions_revised(client, backend):
+    large, small = np.full(60, 900.0), np.full(60, 100.0)
+    query = query_of(send(client, "counts", with_a_gap(a=large, b=small))) + "&total=on"
+    large, small = np.append(large, [900] * 7), np.append(small, [200] * 7)
+
+    def revisions():
+        return changes_in_words(visit_of(backend, updated(client, query, with_a_gap(a=large, b=small))))[1]
+
+    assert revisions() == "No earlier count was revised."
+    large[10] += 5
+    small[10] += 2
+    assert revisions() == "The count of 11 Jan 2024 was revised by +7."
 
 
 def test_the_region_stays_when_another_becomes_the_busiest(client):
@@ -80,6 +98,14 @@ def test_an_older_file_and_hidden_days_are_pointed_out(client, backend):
         visit_of(backend, updated(client, query + "&until=2024-02-29", counts_csv(a=GROWING)))
     )
     assert message.actions[0].change == {"until": None}
+
+
+def test_other_data_say_that_they_took_over_the_disease(client):
+    content = counts_csv(a=[50] * 30)
+    query = query_of(send(client, "counts", content))
+    assert "chose before" in send(client, f"counts?{query}&disease=flu", content).json["notice"]
+    for nothing_kept in (query, "data=example&disease=covid"):
+        assert "notice" not in send(client, f"counts?{nothing_kept}", content).json
 
 
 def test_a_bad_file_updates_nothing(client):
