@@ -184,6 +184,8 @@ class Setup:
         if (left := situation.left).source is not Source.UNKNOWN:
             factors = (("Half", 0.5), ("Twice", 2))
             tries = [Action(label, {SUSCEPTIBLE: _times(by, *left.points[1:])}) for label, by in factors]
+            if left.source is Source.GIVEN:
+                tries.append(Action("Reset", {SUSCEPTIBLE: None}))
             yield Message("How much does the number left to infect matter?", actions=tries)
         sentences, actions = [], []
         if not situation.known_units:
