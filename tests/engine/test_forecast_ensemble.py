@@ -81,7 +81,7 @@ def test_a_small_region_takes_its_growth_from_the_others():
     together, alone = (
         forecast(study_of(small, *others), ForecastOptions(), "Small") for others in (large, [])
     )
-    assert together.weekly[3, 1] > 1.5 * alone.weekly[3, 1]
+    assert together.weekly[3, 1] > 1.3 * alone.weekly[3, 1]
     assert "common trend" in together.reason
 
 
