@@ -149,13 +149,13 @@ def test_flusights_proportions_are_never_submitted_as_admissions():
     data = pd.read_csv(DATA / "agencies/flusight-visits.csv", dtype={"location": str})
     data = data.query("location in ['06', '48'] and date <= '2026-01-10'")
     for keywords in (
-        {},
+        {"measure": "count"},
         {"hub_target": "wk inc flu hosp"},
         {"hub_target": "wk inc flu hosp", "measure": "level"},
     ):
         with pytest.raises(InputError, match=r"not whole numbers|“wk inc flu hosp” in counts"):
             rtscope.forecast(data, si="flu", hub=FLUSIGHT, **keywords)
-    table = rtscope.forecast(data, si="flu", hub=FLUSIGHT, measure="level")
+    table = rtscope.forecast(data, si="flu", hub=FLUSIGHT)
     check_rules(table, json.loads(FLUSIGHT.read_text()))
     assert set(table.target) == {"wk inc flu prop ed visits"}
     newest = data.sort_values("date").groupby("location").value.last()
