@@ -77,5 +77,5 @@ def measured(series: Incidence) -> str:
 
 
 def place_name(name: str) -> str:
-    """A region's `name` with spaces for underscores."""
-    return name.replace("_", " ")
+    """A region's `name` with spaces for underscores. A code such as "on" must not pass for a word."""
+    return name.upper() if len(name) == 2 and name.islower() else name.replace("_", " ")

@@ -130,11 +130,16 @@ def _interval_rows(names: Sequence[str], x_title: str) -> Figure:
     figure = Figure(Panel(""), height=64 + 21 * max(len(names), 4), x_title=x_title)
     ticks = {
         "tickvals": list(range(len(names))),
-        "ticktext": [label(place_name(name)[:28]) for name in names],
+        "ticktext": [label(_shortened(place_name(name))) for name in names],
         "range": [len(names) - 0.4, -0.6],
     }
     figure.layout = {"yaxis": ticks, "hovermode": "closest", "xaxis": {"showgrid": True}}
     return figure
+
+
+def _shortened(name: str) -> str:
+    """Long names often differ only at their ends."""
+    return name if len(name) <= 36 else f"{name[:12]}…{name[-23:]}"
 
 
 def _add_intervals(

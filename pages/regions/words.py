@@ -78,7 +78,8 @@ def headline(now: Overview, series: Incidence) -> str:
         return f"On {day_name(now.day, series.dated)}, no region had enough recent data to show a trend."
     when = next(each.when for each in ranked if each.day == now.day)
     going_by = "" if series.signal == CASES else f", going by {measured(series)}"
-    return f"{when[0].upper()}{when[1:]}, {growing:,} of {regions:,} regions pointed to growth{going_by}."
+    how_many = f"{growing:,}" if growing else "none"
+    return f"{when[0].upper()}{when[1:]}, {how_many} of {regions:,} regions pointed to growth{going_by}."
 
 
 def clearest(now: Overview, with_r: bool = True) -> str:
