@@ -305,10 +305,16 @@ def chosen_interval(
 
 
 def chosen_region(dataset: Dataset, name: str | None, total: bool = False) -> str:
-    """The `dataset`'s region of that `name`, else its `total` if that is wanted, else its busiest."""
+    """The `dataset`'s region of that `name`, else its busiest.
+
+    If the `total` is wanted, it is that instead of the busiest, or the largest where there is none.
+    """
     if name:
         return region_name(dataset, name)
-    return (total and total_region(dataset)) or busiest_region(dataset, dataset.regions)
+    regions = dataset.regions
+    if not total:
+        return busiest_region(dataset, regions)
+    return total_region(dataset) or max(regions, key=lambda each: np.nansum(regions[each].cases))
 
 
 def busiest_region(dataset: Dataset, names: Iterable[str]) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from engine.core.errors import InputError
 from engine.core.incidence import Dataset
 from engine.reading.common.options import ReadOptions
-from engine.study.all_regions import total_region
 from engine.study.study import chosen_region
 from engine.study.updates import can_combine, has_report_dates, with_report_dates
 from services.backend import Backend
@@ -42,8 +41,8 @@ def update(backend: Backend, current: Inputs, sent: StoredFile) -> tuple[dict[st
         return change, [reference]
     if has_report_dates(old.dataset) and can_combine(old.dataset, new):
         change["data"] = combine_exports(backend, newer)
-    if not (current.settings.scope.total and total_region(new)):
-        change |= _same_region(old.dataset, new, current.parameters.get("region"))
+    if not current.parameters.get("region"):
+        change |= _same_region(old.dataset, new, current.settings.scope.total)
     return change, list(dict.fromkeys([change["data"], reference]))
 
 
@@ -69,9 +68,9 @@ def previous_dataset(inputs: Inputs) -> Dataset | None:
     return counts_reading(file, ReadOptions(), inputs.work).dataset if file else None
 
 
-def _same_region(old: Dataset, new: Dataset, named: str | None) -> dict[str, str]:
-    """Unnamed, the region is the busiest, which the new counts could change."""
-    if named or len(old.regions) == 1:
+def _same_region(old: Dataset, new: Dataset, total: bool) -> dict[str, str]:
+    """Unnamed, the region is chosen by its counts, which the new ones could change."""
+    if len(old.regions) == 1:
         return {}
-    shown = chosen_region(old, None)
-    return {"region": shown} if shown in new.regions and shown != chosen_region(new, None) else {}
+    shown = chosen_region(old, None, total)
+    return {"region": shown} if shown in new.regions and shown != chosen_region(new, None, total) else {}

@@ -132,6 +132,13 @@ def test_regions_that_do_not_add_up_have_no_total(visit, query, regions):
         visit(f"{query}&region={ALL_REGIONS}", content).study.raw()
 
 
+def test_without_a_total_the_largest_series_opens_and_not_one_that_stopped_at_its_peak(visit):
+    series = {"a, all": [500] * 40 + [5] * 30, "a, dead": [100] * 30, "b, all": [9] * 70, "b, dead": [2] * 70}
+    content = counts_csv(**{f'"{name}"': cases for name, cases in series.items()})
+    assert visit("total=on", content).study.region == "a, all"
+    assert visit("", content).study.region == "a, dead"
+
+
 def test_a_large_regions_late_catch_up_does_not_lower_the_total(visit):
     """Leaving out only the day that caught up would keep the day that fell short."""
     late = PARTS["b"] * 2
