@@ -128,8 +128,8 @@ def total_sentence(now: Overview, today: date | None) -> str:
     if not (now.total and now.total.summary.latest and now.total.summary.standing.ranks):
         return ""
     latest, whole = now.total.summary.latest, place_name(now.total.region or ALL_REGIONS)
-    verdict = latest.verdict(today)
-    return f"{whole}: {verdict[0].lower()}{verdict[1:]}, with R at {r_text(latest)}."
+    verdict, when = latest.verdict(today), "" if latest.day == now.day else f" {latest.when}"
+    return f"{whole}: {verdict[0].lower()}{verdict[1:]}, with R at {r_text(latest)}{when}."
 
 
 def who_turned(changes: Changes, turn: Turn) -> list[str]:
