@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from components.blocks import Action, Answer, Block, Chart, Export, Table, Tiles
 from components.controls import Form
 from components.figures.counts import counts_with_faults
+from components.wording import measured
 from engine.core.arrays import Dates
 from engine.core.errors import InputError
 from engine.core.incidence import Incidence
@@ -18,6 +19,7 @@ from engine.reading.common.options import PERIODS
 from engine.reading.counts import Reading
 from engine.reading.preview import Preview
 from engine.reading.series.quality import Quality, assess
+from engine.reading.tables.periods import regular_period
 from engine.results.tables import counts_table
 from engine.results.verdict import day_name
 from engine.study.all_regions import is_sum
@@ -110,10 +112,12 @@ def _span(incidence: Incidence) -> str:
 
 
 def _headline(incidence: Incidence, regions: int, reading: Reading) -> str:
-    what = SIGNALS[incidence.signal].label
+    what = measured(incidence).capitalize()
     if _are_events(incidence):
-        counts = "counts" if incidence.signal == CASES else what.lower()
-        what = f"{_PERIOD_WORDS[reading.choices['period']]} {counts}"
+        if (period := reading.choices["period"]) == "irregular":
+            # One misdated week in ten years does not make a weekly file irregular.
+            period = regular_period(incidence.ends) or period
+        what = f"{_PERIOD_WORDS[period]} {'counts' if incidence.signal == CASES else what.lower()}"
     if incidence.triangle is not None:
         what += " with report dates"
     if regions > 1:

@@ -17,6 +17,7 @@ from engine.reading.preview import Preview
 from engine.results.verdict import day_name
 from pages.data.roles import ROLES, as_change
 from pages.machinery.visit import PageVisit
+from pages.regions.words import amount
 
 _BARS, _MOST_BUTTONS = 60, 12
 _IN_THE_TABLE = (*ROLES, "shape", "values", "measure")
@@ -67,7 +68,7 @@ def _card(action: Action, series: Incidence, with_dates: bool) -> Component:
     heights = np.array([part.mean() for part in np.array_split(daily, min(_BARS, len(daily)))])
     bars = [html.I(style={"height": f"{100 * each:.0f}%"}) for each in heights / (heights.max() or 1)]
     size = (
-        f"Peak {np.nanmax(series.cases):,.3g}"
+        f"Peak {amount(np.nanmax(series.cases))}"
         if series.is_level
         else f"{np.nansum(series.cases):,.0f} in all"
     )

@@ -154,6 +154,13 @@ def test_the_data_page_gives_the_files_total_where_a_report_is_missing(visit):
     assert ("Cases", "59,900") in tiles.items
 
 
+@pytest.mark.parametrize(("query", "what"), [("", "Weekly counts"), ("read.measure=level", "Rates of cases")])
+def test_the_data_page_says_what_a_weekly_file_with_one_misdated_row_holds(visit, query, what):
+    days = np.datetime64("2024-01-06") + 7 * np.arange(30) + 4 * (np.arange(30) == 9)
+    content = "\n".join(["date,cases", *(f"{day},{50 + n % 4}" for n, day in enumerate(days))]).encode()
+    assert of_kind(Answer, "data", visit(query, content))[0].headline.startswith(what)
+
+
 def test_a_mark_can_be_made_on_the_total(visit):
     marked = visit(f"total=on&mark=ignore:2024-03-09..2024-03-10@{ALL_REGIONS}", counts_csv(**PARTS))
     assert np.isnan(marked.study.counts().cases[-2:]).all()
