@@ -24,7 +24,7 @@ ROLES = _USUAL | _OTHER
 #: The roles that several columns can share.
 _PARTS = {DATE: "Part of the date", COUNT: "Part of the cases", REGION: "Part of the region"}
 #: What a column of counts is in the layouts that have many.
-COUNTS_IN = {"wide": "A region's cases", "across": "A date's cases", "delays": "A delay's cases"}
+COUNTS_IN = {"wide": "A region's cases", "across": "Cases", "delays": "Cases"}
 UNUSED = "Not used"
 #: The reader's words for a column that it uses though no option names it, and the menu's.
 _USES = {

@@ -33,7 +33,7 @@ def first_line(visit: PageVisit, route: str) -> Iterator[Block]:
             yield Message(summary, "quiet", [Action("Check", page="data")])
     elif data == EXAMPLE:
         yield Message(
-            "Simulated example. R is how many people each case infects.",
+            "Simulated example." + ("" if route else " R is how many people each case infects."),
             "quiet",
             [Action("Try your own file", upload="counts"), Action("Back to my data", back=True)],
         )
