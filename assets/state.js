@@ -69,10 +69,8 @@
     const same = address === location.pathname + location.search + location.hash;
     history[continuing || same ? "replaceState" : "pushState"](null, "", address);
     if (leaving || change?.data) rtscope.foldInputs();
-    if (leaving) {
-      window.scrollTo(0, 0);
-      document.getElementById("controls").scrollTop = 0;
-    }
+    if (leaving) document.getElementById("controls").scrollTop = 0;
+    if (leaving || "question" in (change ?? {})) window.scrollTo(0, 0);
     rtscope.alert(null);
     // What only changes the view is shown at once, and painted before the server's answer replaces it.
     if (!leaving && rtscope.changeView(change, before)) {
