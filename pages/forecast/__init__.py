@@ -14,7 +14,7 @@ from engine.core.arrays import DAY
 from engine.core.errors import InputError
 from engine.forecasting.forecast import POPULATION, ForecastOptions, clearly_growing
 from engine.forecasting.reporting import report_spacing
-from engine.forecasting.result import Forecast
+from engine.forecasting.result import MEDIAN, Forecast, past_weeks
 from engine.forecasting.stable_period import KPSS_CRITICAL, stable_period
 from engine.projection.latest_fit import LatestFit
 from engine.results.verdict import day_name
@@ -30,7 +30,9 @@ from pages.machinery.visit import PageVisit
 
 _COLOURS = (VIOLET, ORANGE, GREEN, PINK)
 #: How much of the past the chart opens on.
-_DAILY_WEEKS, _WEEKLY_WEEKS = 12, 26
+_DAILY_WEEKS, _WEEKLY_WEEKS, _FEWEST_WEEKS = 12, 26, 6
+#: Beside a week this many times as high, a forecast could not be read off the chart.
+_DWARFING = 10
 
 
 def results(visit: PageVisit) -> Iterator[Block]:
@@ -39,7 +41,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     raw, forecaster = study.raw(), Forecaster(study)
     forecasts = [forecaster.forecast(each) for each in (options, *_other_targets(view, options))]
     main, source = forecasts[0], forecaster.source_of(forecasts[0])
-    since, unchanged = _first_day_shown(study), None
+    since, unchanged = _first_day_shown(study, main), None
     if options.is_published:
         estimate = source.study.estimate("variational", raw.region)
     else:
@@ -86,11 +88,17 @@ def results(visit: PageVisit) -> Iterator[Block]:
     yield visit.provenance(notes, visit.command("forecast", "--by", by, *population))
 
 
-def _first_day_shown(study: Study) -> np.datetime64:
+def _first_day_shown(study: Study, forecast: Forecast) -> np.datetime64:
+    """After any earlier wave so much larger that it would flatten the `forecast`."""
     if study.settings.scope.since:
         return np.datetime64(study.settings.scope.since)
     raw = study.raw()
-    return raw.last_day + DAY - 7 * (_DAILY_WEEKS if report_spacing(raw) < 4 else _WEEKLY_WEEKS) * DAY
+    weeks = _DAILY_WEEKS if report_spacing(raw) < 4 else _WEEKLY_WEEKS
+    newest_first = past_weeks(raw, weeks)[1][::-1]
+    size = np.nanmax([*newest_first[:2], *forecast.weekly[MEDIAN], 0])
+    if size and (dwarfing := np.flatnonzero(newest_first > _DWARFING * size)).size:
+        weeks = max(int(dwarfing[0]), _FEWEST_WEEKS)
+    return raw.last_day + DAY - 7 * weeks * DAY
 
 
 def _other_targets(view: View, options: ForecastOptions) -> list[ForecastOptions]:

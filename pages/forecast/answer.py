@@ -148,7 +148,7 @@ def _last_week(forecast: Forecast, raw: Incidence, counts: Incidence) -> str:
         return f"The last count was {number}."
     if not (final.size and final[0] >= 0):
         return f"The last week has {number} as reported, but not all its days are used."
-    if counts.observation.pending is not None:
+    if counts.observation.pending is not None and _exactly(final[0], raw) != number:
         return f"The last week has {number} so far, and should reach about {_exactly(final[0], raw)}."
     if amount(final[0], raw) != amount(seen[0], raw):
         return f"The last week has {number} as reported, and {amount(final[0], raw)} once corrected."

@@ -156,3 +156,9 @@ def test_an_outbreak_that_is_over_says_so_first():
 def test_the_page_offers_whole_paths():
     paths = first(page(frame_of(outbreak(1.1, 50)), samples="7"), Export, "paths").table()
     assert paths.groupby("sample").size().to_dict() == dict.fromkeys(range(1, 8), 4)
+
+
+def test_last_winters_wave_does_not_flatten_a_summers_forecast():
+    weeks = np.r_[np.full(30, 60), np.geomspace(50_000, 60, 14), np.full(8, 60)].round()
+    counts_panel = first(page(frame_of(weeks, "7D")), Chart).figure.panels[1]
+    assert 60 < counts_panel.range[1] < 1000
