@@ -129,7 +129,7 @@ def test_the_last_week_has_one_value_in_the_sentence_the_bar_and_the_chance(back
     final = re.search(r"should reach about ([\d,]+)", first(blocks, Answer).detail)[1]
     drawn_last = first(blocks, Chart).figure.table().groupby("series").value.last()
     assert count(drawn_last["Reported"] + drawn_last["Still to be reported"]) == final
-    assert f"above {final} " in first(blocks, Tiles).items[0][0]
+    assert first(blocks, Tiles).items[0][0].endswith(f"above {final}")
 
 
 @pytest.mark.parametrize("more", [{}, {"disease": "covid"}, {"filter.drop_last": "3"}])
