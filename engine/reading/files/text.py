@@ -28,12 +28,11 @@ _MARKS = (
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman", "cp1250")
 _WESTERN_CHARACTERS = set("áàâãäçéèêëíîïñóôõöúùûüßÁÀÄÇÉÈÎÍÑÓÖÚÜåøæÅØ°º’–\xa0")
 #: Characters that tables of cases, dates and places are hardly ever without.
-_EAST_ASIAN = {
-    "gb18030": "日期地区省市县新增确诊病例数京东西南北山",
-    "cp932": "日付年月都道府県市区者数陽性東西南北山ーンスイウ",
-    "cp949": "날짜일자지역확진수시도구군서울경기부산",
-    "cp950": "日期地區縣市新增確診病例數台臺東西南北",
-}
+_EVERYDAY = set(
+    "日期付年月週周地区區省市县縣都道府県新增确確诊診病例者数數陽性患死亡京东東西南北山台臺"
+    "ーンスイウ날짜일자지역확진수시도구군서울경기부산"
+)
+_EAST_ASIAN_PAGES = ("gb18030", "cp932", "cp949", "cp950")
 #: Formats that are not read, by their first bytes.
 _OTHER_FORMATS = {
     rb"\s*%PDF": "a PDF document",
@@ -184,7 +183,7 @@ def _guess_code_page(data: bytes) -> str:
     sample = data[max(first.start() - 200, 0) if first else 0 :][:_SAMPLE]
     whole_lines = sample[sample.find(b"\n") + 1 if len(sample) < len(data) else 0 : sample.rfind(b"\n") + 1]
     # These pages give each other's bytes a meaning, so the one that yields everyday characters is right.
-    everyday = {page: _everyday_characters(whole_lines, page) for page in _EAST_ASIAN}
+    everyday = {page: _everyday_characters(whole_lines, page) for page in _EAST_ASIAN_PAGES}
     if max(everyday.values()) > 0:
         return max(everyday, key=lambda page: everyday[page])
     runs = re.findall(rb"[\x80-\xff]+", sample)
@@ -208,7 +207,7 @@ def _guess_code_page(data: bytes) -> str:
 def _everyday_characters(data: bytes, page: str) -> int:
     """How many different ones there are, if there are several."""
     try:
-        found = len(set(data.decode(page)) & set(_EAST_ASIAN[page]))
+        found = len(set(data.decode(page)) & _EVERYDAY)
     except UnicodeDecodeError:
         return 0
     return found if found > 1 else 0
