@@ -9,6 +9,7 @@ from engine.core.errors import InputError
 from engine.core.incidence import Dataset
 from engine.reading.account import Account, account_of
 from engine.reading.columns.assignments import account_for_columns, record_roles
+from engine.reading.columns.region_doubts import doubt_regions
 from engine.reading.columns.roles import assign_roles
 from engine.reading.columns.row_filter import conditions, filtered_columns
 from engine.reading.common.findings import Findings, counted, quoted
@@ -108,18 +109,14 @@ def dataset_of(table: Table, name: str, options: ReadOptions, findings: Findings
         findings.note(f"The report dates were not used. {fault}")
         return dataset_of(table, name, replace(options, report_column=NO_COLUMN), findings)
     account_for_columns(table, roles, options, findings)
+    doubt_regions(table, roles, dataset, options, findings)
     return dataset
 
 
 def _from_several(members: list[Member], name: str, options: ReadOptions, findings: Findings) -> Dataset:
     def read(table: Table, name: str, own: Findings | None = None) -> Part:
         own = own or Findings()
-        dataset = dataset_of(table, name, options_for(table, options), own)
-        return Part(
-            table,
-            dataset,
-            own,
-        )
+        return Part(table, dataset_of(table, name, options_for(table, options), own), own)
 
     parts, faults = [], []
     for member in members:

@@ -113,7 +113,7 @@ def _choices(
     # A doubt quotes no cell, so it cannot itself offer one value of a column that splits the rows.
     taken = asked.choices[0].settings
     named = [
-        *taken.get("ignore_columns", "").split(AND)[-1:],
+        *(each.settings.get("ignore_columns", "").split(AND)[-1] for each in asked.choices),
         *(each.settings.get("region_column", "").split(AND)[0] for each in asked.choices[1:]),
         taken.get("region_column"),
     ]

@@ -1,17 +1,12 @@
 """Each column's role or the reason why it has none, as the reader's choices, notes and doubts."""
 
-import re
-from collections import Counter
-
 from engine.core.signals import CASES, SIGNALS
-from engine.reading.cells.vocabulary import is_total
 from engine.reading.columns.dating import NOT_CASES, doubt_dates
-from engine.reading.columns.evidence import Evidence
 from engine.reading.columns.locations import PLACES, splitting_columns
 from engine.reading.columns.roles import Roles
 from engine.reading.columns.row_filter import filtered_columns
 from engine.reading.common.findings import Findings, counted, listed, quoted
-from engine.reading.common.options import AND, NO_COLUMN, ReadOptions
+from engine.reading.common.options import AND, ReadOptions
 from engine.reading.tables.table import Table
 
 _KINDS = {
@@ -23,10 +18,6 @@ _KINDS = {
 }
 #: A list that loses more than this share of its rows may be dated by the wrong column.
 _MANY_LOST = 0.1
-#: A few columns whose sizes differ this much may be different measures, and not regions.
-_FEW_COLUMNS, _UNLIKE = 6, 8
-_MOST_MEASURES = 20
-_REGION_NAME = re.compile(r"^[A-Z]{1,2}\d*$|^\d+$|(?i:north|south|east|west|region|county|district|city)")
 
 
 def record_roles(table: Table, roles: Roles, options: ReadOptions, findings: Findings) -> None:
@@ -107,12 +98,8 @@ def account_for_columns(table: Table, roles: Roles, options: ReadOptions, findin
         findings.reasons[table.names[column]] = "describes the cases" if is_trait else _KINDS[kind]
     if not options.date_column and roles.shape != "across":
         doubt_dates(table, roles.time, unused, findings)
-    if not options.region_column:
-        _doubt_series(table, findings)
     if roles.shape == "line-list":
         _doubt_list(table, roles, unused, options, findings)
-    elif roles.shape == "wide" and not options.shape:
-        _doubt_regions(table, roles, findings)
 
 
 def _doubt_list(
@@ -143,38 +130,4 @@ def _doubt_list(
             "of case apart.",
             {"Add them up": {"region_column": findings.choices["region_column"]}}
             | {f"A series for each {name}": {"region_column": name + within} for name in splitting[:4]},
-        )
-
-
-def _doubt_series(table: Table, findings: Findings) -> None:
-    """Regions can be added up, but a column that is not named for places may hold diseases or measures."""
-    taken = findings.choices.get("region_column")
-    for column in table.find_all(taken, "region_column")[:1]:
-        names = table.texts[table.codes[table.sample(20), column]]
-        is_place = table.meanings(column) & set(PLACES) or all(map(_REGION_NAME.search, names))
-        if not is_place and column != table.source and table.size(column) > 1:
-            findings.doubt(
-                f"Each value of {quoted(table.names[column])} was taken as a region. If they are diseases or "
-                "measures, choose one: their total means nothing.",
-                {
-                    "A series for each": {"region_column": str(taken)},
-                    "Add them up": {"region_column": NO_COLUMN},
-                },
-            )
-
-
-def _doubt_regions(table: Table, roles: Roles, findings: Findings) -> None:
-    """Names in an unknown language may be those of measures, such as cases and deaths."""
-    columns = [column for column in roles.counts if not is_total(table.names[column])]
-    names = [table.names[column] for column in columns]
-    if len(columns) > _MOST_MEASURES or all(map(_REGION_NAME.search, names)):
-        return
-    evidence = Evidence(table, tuple(columns))
-    sizes = [float(each.mean()) for each in map(evidence.known, columns) if each.any()] or [1.0]
-    forms = Counter((evidence.is_whole(column), evidence.only_rises(column)) for column in columns)
-    are_unlike = len(columns) <= _FEW_COLUMNS and max(sizes) > _UNLIKE * min(sizes)
-    if len(columns) < 4 or are_unlike or max(forms.values()) < 0.8 * len(columns):
-        findings.doubt(
-            f"{listed(names, 4)} were taken as regions, but may be different measures.",
-            {"They are regions": {"shape": "wide"}} | {name: {"column": name} for name in names[:6]},
         )

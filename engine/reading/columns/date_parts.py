@@ -1,10 +1,12 @@
 """Dates that stand in several columns: a year or a season with a week or a month, or year, month and day."""
 
 import numpy as np
+import pandas as pd
 
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.reading.cells.dates import full_year, part_number, season_year
+from engine.reading.cells.numbers import rough_numbers
 from engine.reading.common.findings import Findings
 from engine.reading.common.options import ReadOptions
 from engine.reading.files.grid import Texts
@@ -20,7 +22,7 @@ def parts_by_values(table: Table, free: list[int], named: dict[str, int]) -> tup
     unnamed = [column for column in free if not table.meanings(column) - {"year"}]
     year = named.get("year", next((c for c in unnamed[:30] if _holds_years(table, c)), None))
     if year is None:
-        return ()
+        return _running_weeks(table, unnamed[:30], unnamed[:30])
     if known := [named[unit] for unit in ("week", "month") if unit in named]:
         return year, known[0]
     for step in (1, -1):
@@ -38,7 +40,29 @@ def parts_by_values(table: Table, free: list[int], named: dict[str, int]) -> tup
                 return year, far
         if table.size(near) > 2:
             return year, near
+    return _running_weeks(table, [year], unnamed[:30])
+
+
+def _running_weeks(table: Table, years: list[int], weeks: list[int]) -> tuple[int, ...]:
+    """One of `years`, even of two digits, and one of `weeks` that runs over the new year without a gap."""
+    for year in (c for c in years if table.kinds[c] == "number" and 1 < table.size(c) <= len(table.rows) / 4):
+        for week in (c for c in weeks if table.size(c) > table.size(year) and _holds_parts(table, c)):
+            numbers = np.unique(52 * table.rough(year) + table.rough(week))
+            if numbers[0] > 52 * 10 and (np.diff(numbers) == 1).all():
+                return year, week
     return ()
+
+
+def repeats_date(table: Table, column: int, date: int) -> bool:
+    """Whether `column` holds the year, the month or the week of the dates in the column `date`."""
+    rows = table.sample(20)
+    values = rough_numbers(table.texts[table.codes[rows, column]])
+    if len(rows) < 8 or not ((values <= 53) | ((values > _YEARS[0]) & (values < _YEARS[1]))).all():
+        return False
+    days = pd.to_datetime(table.rough_days(date, rows), unit="D", errors="coerce")
+    # The calendars of weeks differ by one.
+    fits = (values == days.year, values == days.month, np.abs(values - days.day_of_year / 7 - 0.5) < 1.5)
+    return any(np.mean(each) > 0.85 for each in fits)
 
 
 def in_order(table: Table, columns: tuple[int, ...]) -> tuple[int, ...]:

@@ -97,6 +97,11 @@ class Evidence:
             for rises, given in ((steps, values[1:]), (-steps, values[:-1]))
         )
 
+    def follows(self, one: int, other: int) -> bool:
+        """Whether the column `one` rises and falls with the `other`, as a rate does with its count."""
+        first, second = (each - each.mean() for each in np.nan_to_num([self.series[one], self.series[other]]))
+        return bool(first @ second > 0.7 * np.linalg.norm(first) * np.linalg.norm(second))
+
     def agree(self, one: int, other: int) -> bool:
         return np.array_equal(self.spread[one], self.spread[other], equal_nan=True)
 

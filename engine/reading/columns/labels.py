@@ -1,13 +1,14 @@
 """The region and group that each row belongs to."""
 
+import re
 import unicodedata
 
 import numpy as np
 import pandas as pd
 
 from engine.reading.cells.vocabulary import is_everyone
-from engine.reading.columns.locations import names_levels, splits_people
-from engine.reading.columns.people import is_personal
+from engine.reading.columns.locations import names_levels
+from engine.reading.columns.people import is_personal, splits_people
 from engine.reading.columns.roles import Roles
 from engine.reading.columns.sums import row_key, sum_rows
 from engine.reading.common.findings import Findings, quoted
@@ -102,7 +103,13 @@ def split_repeated_dates(
         sums = np.zeros(len(frame), bool)
         if options.totals != NO_COLUMN and (additive or (has_regions and roles.part is None and not left)):
             sums = label.isin(list(filter(is_everyone, label.categories))[:1]) if additive else sums
-            sums = sums if sums.any() else sum_rows(frame, label, key)[0]
+            if not sums.any():
+                sums, close = sum_rows(frame, label, key)
+                # Among age bands, a word that is a little more than their sum includes the unknown ages.
+                if close.any() and splits_people(table, column):
+                    sums |= close & label.isin(
+                        [each for each in label.categories if not re.search(r"\d", each)]
+                    )
         if additive and sums.any():
             findings.leave_out(frame.row[~sums].nunique(), "a part of another row")
             frame, reason = frame[sums], "its total is used"
@@ -122,6 +129,17 @@ def split_repeated_dates(
             names = pd.Categorical(frame.region.astype(str) + ", " + np.asarray(label, str))
             frame, reason = frame.assign(region=names), "gives a series for each value"
             findings.note(f"Dates repeat for each {name}, so each is a series of its own.")
+            # A place lies in one region. Diseases and measures recur in all.
+            if len(names.categories) >= 1.5 * len(label.categories) and not options.region_column:
+                ignoring = table.joined([*ignored, column])
+                findings.doubt(
+                    f"{name} splits every region's rows. If it holds diseases or measures, choose one: their "
+                    "total means nothing.",
+                    {
+                        "A series for each": {"region_column": findings.choices["region_column"]},
+                        "Add them up": {"ignore_columns": ignoring},
+                    },
+                )
         findings.reasons[table.names[column]] = reason
     check_regions(frame.region.nunique())
     return frame

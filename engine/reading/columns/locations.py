@@ -4,9 +4,8 @@ import re
 from itertools import permutations
 
 from engine.core.errors import InputError
-from engine.reading.cells.numbers import is_missing
-from engine.reading.cells.vocabulary import cell_meanings, disease_stem, meanings, plain, words
-from engine.reading.columns.people import is_personal, may_name_regions
+from engine.reading.cells.vocabulary import cell_meanings, disease_stem, meanings, words
+from engine.reading.columns.people import is_personal, may_name_regions, splits_people
 from engine.reading.common.findings import quoted
 from engine.reading.common.options import ReadOptions
 from engine.reading.tables.table import Table
@@ -27,10 +26,6 @@ _ABOUT_THE_PERSON = frozenset(
     }
 )
 _MOST_GROUPS = 100
-_AGE_BAND = re.compile(
-    r"\D{0,6}\d\d? ?([-–~_]|to|a) ?\d{1,3}\D{0,8}|[<>≤≥]=? ?\d\d?\D{0,8}|\d\d ?[+代].{0,8}"
-)
-_TWO_ANSWERS = ({*"mfwhkvnyu男女мж"}, {"male", "female"}, {"yes", "no", "true", "false"})
 
 
 def place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[int | None, int | None]:
@@ -121,17 +116,6 @@ def splitting_columns(table: Table, columns: list[int]) -> list[int]:
         and not splits_people(table, column)
         and may_name_regions(table, column, 3)
     ]
-
-
-def splits_people(table: Table, column: int) -> bool:
-    """Whether `column` holds age bands or two answers such as the sexes, which look alike in any language."""
-    values = {
-        plain(text) for text in table.texts[table.codes[table.sample(100), column]] if not is_missing(text)
-    }
-    bands = sum(bool(_AGE_BAND.fullmatch(text)) for text in values)
-    return bands > max(len(values) / 2, 1) or (
-        len(values) == 2 and any(values <= each for each in _TWO_ANSWERS)
-    )
 
 
 def _lists_diseases(table: Table, column: int) -> bool:

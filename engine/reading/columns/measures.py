@@ -120,7 +120,11 @@ def _why_not(evidence: Evidence, column: int, count: int, main: str) -> str | No
         return "nearly empty"
     if not evidence.variation(column) or evidence.stands_still(column):
         return "hardly changes"
-    if not evidence.is_whole(column) and (evidence.is_whole(count) or is_named):
+    # Under unknown names, fractions that do not follow the count may be the level, and it a number of sites.
+    is_counted = evidence.is_whole(count) and (
+        evidence.table.meanings(count) or evidence.follows(column, count)
+    )
+    if not evidence.is_whole(column) and (is_counted or is_named):
         return "not whole numbers"
     if (
         evidence.agree(column, count)
@@ -133,7 +137,7 @@ def _why_not(evidence: Evidence, column: int, count: int, main: str) -> str | No
     is_narrower = qualifiers(name) > qualifiers(chosen) and column not in evidence.all_sums
     found, is_new = evidence.table.meanings(column), "new" in evidence.table.meanings(count)
     is_total = "cumulative" in found or ("total" in found and (is_new or evidence.only_rises(column)))
-    if is_named and (is_narrower or is_total if signal == main else main == CASES):
+    if is_named and (is_narrower or is_total if signal == main else main == CASES or found):
         return "the count's name fits better"
     return None
 

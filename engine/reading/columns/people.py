@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from engine.core.errors import InputError
+from engine.reading.cells.numbers import is_missing
 from engine.reading.cells.signal_names import qualifiers, signal_named
 from engine.reading.cells.vocabulary import is_known, plain, words
 from engine.reading.columns.keys import Key, find_key
@@ -21,6 +22,11 @@ _STREET = re.compile(
     r"|\w*(strasse|straße|str|weg|straat|laan|gasse|gatan))\b"
 )
 _HOUSE_NUMBER = re.compile(r"^\d{1,4}[a-z]?,? +[^\W\d]{2,} +[^\W\d]")
+_AGE_BAND = re.compile(
+    r"\D{0,6}\d\d? ?([-–~_]|to|a) ?\d{1,3}\D{0,8}|[<>≤≥]=? ?\d\d?\D{0,8}|\d\d ?[+代].{0,8}"
+)
+_TWO_ANSWERS = ({*"mfwhkvnyu男女мж"}, {"male", "female"}, {"yes", "no", "true", "false"})
+_MOST_CODES = 12
 
 
 def key_of(table: Table, time: tuple[int, ...], measures: list[int]) -> Key:
@@ -63,7 +69,9 @@ def lists_cases(table: Table, time: tuple[int, ...], measures: list[int], findin
         return are_people or bool(identifiers) or not key.is_unique
     if not amounts:
         return are_people or bool(unique) or len(set(per_date)) > 2
-    if are_people and identifiers:
+    # Beside a sex, a number of many values is an age. One of few may be a code that says who is a case.
+    are_ages = table.size(amounts[-1]) > _MOST_CODES and any(splits_people(table, c) for c in others)
+    if identifiers and (are_people or are_ages):
         return True
     either = f"Each row can be one case, or a group whose count is {quoted(table.names[amounts[0]])}."
     if (identifiers and (often_repeat or not table.has_header)) or (are_people and not key.is_unique):
@@ -120,6 +128,17 @@ def is_personal(table: Table, column: int) -> bool:
         or (_HOUSE_NUMBER.match(text) and len(sample) > 20 and not may_be_numbered)
     ]
     return len(addresses) > 0.3 * len(sample)
+
+
+def splits_people(table: Table, column: int) -> bool:
+    """Whether `column` holds age bands or two answers such as the sexes, which look alike in any language."""
+    values = {
+        plain(text) for text in table.texts[table.codes[table.sample(100), column]] if not is_missing(text)
+    }
+    bands = sum(bool(_AGE_BAND.fullmatch(text)) for text in values)
+    return bands > max(len(values) / 2, 1) or (
+        len(values) == 2 and any(values <= each for each in _TWO_ANSWERS)
+    )
 
 
 def _names_counts(table: Table, column: int) -> bool:

@@ -10,6 +10,7 @@ from engine.reading.cells.dates import is_mistyped_date
 from engine.reading.cells.kinds import kind_of
 from engine.reading.cells.signal_names import UNRELATED, signal_named
 from engine.reading.cells.vocabulary import is_known, is_total, meanings, plain, words
+from engine.reading.columns.date_parts import repeats_date
 from engine.reading.columns.dating import NOT_CASES, TIME, check_not_births, counts_up, time_columns
 from engine.reading.columns.evidence import Evidence
 from engine.reading.columns.locations import is_official, list_series, place_columns, shared_places
@@ -183,6 +184,9 @@ def measure_columns(table: Table, columns: list[int], time: tuple[int, ...]) -> 
     """The `columns` that hold measurements, and not labels, row numbers or parts of the date in `time`."""
     is_dated = bool(time) and table.kinds[time[0]] == "date"
     measures = [column for column in columns if _is_measure(table, column, is_dated)]
+    if is_dated and len(measures) > 1:
+        parts = [c for c in measures if not table.meanings(c) and repeats_date(table, c, time[0])]
+        measures = [column for column in measures if column not in parts] or measures
     if len(measures) > 1 or (time and table.size(*time) < len(table.rows)):
         return [c for c in measures if "cases" in table.meanings(c) or not _numbers_rows(table, c)]
     return measures
@@ -242,7 +246,18 @@ def _is_wide(table: Table, measures: list[int]) -> bool:
     )
     if len(named) > 12:  # which may also be numbered, as R1, R2 and so on
         return labelled <= len(named) / 10 or len({re.sub(r"\d", "", table.names[c]) for c in named}) == 1
-    return len(named) > 1 and labelled == 0
+    return len(named) > 1 and labelled == 0 and not _are_one_count(Evidence(table, tuple(named)))
+
+
+def _are_one_count(evidence: Evidence) -> bool:
+    """Whether the columns are a count beside nothing but its running total or its rate."""
+
+    def restates(column: int, count: int) -> bool:
+        is_rate = not evidence.is_whole(column) and evidence.follows(column, count)
+        return column == count or is_rate or evidence.accumulates(column, count)
+
+    counts = filter(evidence.is_whole, evidence.columns)
+    return any(all(restates(column, count) for column in evidence.columns) for count in counts)
 
 
 def _named(table: Table, columns: list[int], given: str | None, meaning: str) -> int | None:

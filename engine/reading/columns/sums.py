@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from engine.core.arrays import Bools, Ints
+from engine.core.arrays import Bools
 from engine.core.options import MAX_TEXT_LENGTH
 from engine.reading.cells.vocabulary import is_everyone, is_total
 from engine.reading.columns.locations import names_levels
@@ -18,6 +19,8 @@ _MAY_BE_ALL = re.compile(r"|\(blank\)|t|tot|0|00?\+|ensemble|national|overall", 
 _TOLERANCE, _MOSTLY = 0.02, 0.9
 #: Under any other label, it takes an exact sum on this share of them.
 _ALWAYS = 0.98
+#: A total may also hold this share of cases that belong to none of its parts.
+_UNASSIGNED = 0.15
 #: It takes this many different totals. Small counts add up by chance, and running totals stay so for long.
 _FEWEST_SUMS = 4
 _TOTAL = "a total of other rows"
@@ -43,7 +46,8 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
     )
     informative = (others > 1) & (cases > 0)
     near = informative & (np.abs(cases - rest) <= _TOLERANCE * cases)
-    if near.sum() < _FEWEST_SUMS:
+    more = informative & (cases >= rest) & (rest >= (1 - _UNASSIGNED) * cases - 1)
+    if (near | more).sum() < _FEWEST_SUMS:
         return near & False, near & False
     is_named = labels.isin([n for n in labels.categories if is_everyone(n) or _MAY_BE_ALL.fullmatch(n)])
     codes = labels.codes.astype(np.int64)
@@ -54,15 +58,14 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
         for each in voters:
             agrees = np.bincount(each, adds_up) > share * np.bincount(each, informative)
             sums = np.unique(each[adds_up] + 1j * cases[adds_up])  # each label's different ones
-            found |= (agrees & (np.bincount(sums.real.astype(int), minlength=len(agrees)) >= _FEWEST_SUMS))[
-                each
-            ]
+            are_varied = np.bincount(sums.real.astype(int), minlength=len(agrees)) >= _FEWEST_SUMS
+            found |= (agrees & are_varied)[each]
         return found
 
-    if not (close := mostly(near)).any():
-        return close, close
-    certain = (close & is_named) | mostly(near & (cases == rest), _ALWAYS)
-    return certain, mostly(near & (cases >= rest), _ALWAYS) & ~certain
+    if not mostly(near | more).any():
+        return near & False, near & False
+    certain = (mostly(near) & is_named) | mostly(near & (cases == rest), _ALWAYS)
+    return certain, mostly(more, _ALWAYS) & ~certain
 
 
 def without_summing_parts(frame: pd.DataFrame, options: ReadOptions, findings: Findings) -> pd.DataFrame:
@@ -70,17 +73,14 @@ def without_summing_parts(frame: pd.DataFrame, options: ReadOptions, findings: F
     names = frame.part.cat.categories
     sums = frame.part.isin(list(filter(is_total, names))).to_numpy() & (not all(map(is_total, names)))
     if len(names) > 2:
-        regions, parts = frame.region.cat.codes.to_numpy(), frame.part.cat.codes.to_numpy()
-        has_parts = (np.bincount(pd.unique(regions.astype(np.int64) * len(names) + parts) // len(names)) > 1)[
-            regions
-        ]
+        regions = frame.region.cat.codes.to_numpy(np.int64)
+        series = regions * len(names) + frame.part.cat.codes.to_numpy(np.int64)
+        has_parts = (np.bincount(pd.unique(series) // len(names)) > 1)[regions]
         # A grand total can stand under the last region's name.
         for within in (_times(frame), ["region", *_times(frame)]):
-            rows = has_parts & ~sums if "region" in within else ~sums
-            if "region" not in within and not _one_is_half(
-                regions.astype(np.int64) * len(names) + parts, frame
-            ):
+            if "region" not in within and not _one_is_half(series, frame):
                 continue
+            rows = has_parts & ~sums if "region" in within else ~sums
             certain, close = sum_rows(frame[rows], pd.Categorical(frame.part)[rows], within)
             nearly = list(frame.part[rows][close & has_parts[rows]].unique())
             if nearly and not options.region_column:
@@ -117,13 +117,10 @@ def unnamed_total(
 
     In any other place such a region may be the nation, which its name or a column of levels makes plain.
     """
-    if not _one_is_half(frame.region.cat.codes.to_numpy().astype(np.int64), frame):
+    if not _one_is_half(frame.region.cat.codes.to_numpy(np.int64), frame):
         return ()
-    sizes = frame.groupby("region", observed=True).cases.sum()
-    name, regions = (
-        str(sizes.idxmax()),
-        frame.groupby(["region", *_times(frame)], observed=True).cases.sum().reset_index(),
-    )
+    name = str(frame.groupby("region", observed=True).cases.sum().idxmax())
+    regions = frame.groupby(["region", *_times(frame)], observed=True).cases.sum().reset_index()
     certain, close = sum_rows(regions, pd.Categorical(regions.region), _times(frame))
     if (
         not (certain | close).any()
@@ -151,9 +148,9 @@ def _set_apart(frame: pd.DataFrame, totals: tuple[str, ...], findings: Findings)
     return totals
 
 
-def _one_is_half(series: Ints, frame: pd.DataFrame) -> bool:
+def _one_is_half(series: ArrayLike, frame: pd.DataFrame) -> bool:
     """Whether one of the records' `series` has about half of all cases, as their total would."""
-    sizes = np.bincount(pd.factorize(series)[0], np.nan_to_num(frame.cases.to_numpy(float)))
+    sizes = np.bincount(pd.factorize(np.asarray(series))[0], np.nan_to_num(frame.cases.to_numpy(float)))
     return len(sizes) > 2 and bool(0.4 < sizes.max() / max(sizes.sum(), 1) < 0.6)
 
 
