@@ -3,9 +3,7 @@
 import io
 import tempfile
 from pathlib import Path
-from urllib.parse import urlencode
 
-from pages.machinery.example import EXAMPLE_PARAMETERS
 from PIL import Image
 from playwright.sync_api import ViewportSize, sync_playwright
 
@@ -14,13 +12,13 @@ from tests.support import launch_chromium, serving, settle
 
 FOLDER = DOCS / "guide" / "pictures"
 WINDOW = ViewportSize(width=1280, height=768)
-#: Each picture's route and parameters.
+#: Each picture's address. A route alone opens the example.
 PICTURES = {
-    "answer": ("", EXAMPLE_PARAMETERS),
-    "regions": ("regions", EXAMPLE_PARAMETERS),
-    "outbreak": ("", {"data": "simulated-late", "si": "gamma:6,3"}),
-    "policy": ("scenarios", EXAMPLE_PARAMETERS),
-    "methods": ("", {"data": "simulated-regions", "region": "Capital", "compare": "cori,variational"}),
+    "answer": "",
+    "regions": "regions",
+    "outbreak": "?data=simulated-late&si=gamma:6,3",
+    "policy": "scenarios",
+    "methods": "?data=simulated-regions&region=Capital&compare=cori,variational",
 }
 
 
@@ -31,9 +29,9 @@ def main() -> None:
         sync_playwright() as playwright,
         launch_chromium(playwright) as browser,
     ):
-        for name, (route, parameters) in PICTURES.items():
+        for name, address in PICTURES.items():
             page = browser.new_page(viewport=WINDOW, color_scheme="light")
-            page.goto(f"{site.url}{route}?{urlencode(parameters)}")
+            page.goto(site.url + address)
             settle(page)
             if "Simulated" not in page.inner_text("#results") or page.locator("#results .error").count():
                 raise SystemExit(
@@ -41,7 +39,7 @@ def main() -> None:
                 )
             picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
             # A palette makes the file a third of the size, and they all ship with the package.
-            picture.quantize().save(FOLDER / f"{name}.png", optimize=True)
+            picture.quantize(method=Image.Quantize.FASTOCTREE).save(FOLDER / f"{name}.png", optimize=True)
             print(FOLDER / f"{name}.png")
 
 
