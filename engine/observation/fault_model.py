@@ -35,10 +35,12 @@ _GROWTH_TO_PEAK = 5.0
 #: The share of turns that show in the counts with no delay, as after one event that infected many.
 _UNDELAYED = 0.1
 #: A fault multiplies its reports by a factor: the mean and sd of its log, and that kind's share of faults.
-#: They are a backlog, a stall, and a slip of any size.
-_FAULT_SIZES = ((1.1, 0.6, 0.45), (-1.1, 0.6, 0.45), (0.0, 3.0, 0.1))
+_BACKLOG, _STALL, _SLIP = (1.1, 0.6, 0.45), (-1.1, 0.6, 0.45), (0.0, 3.0, 0.1)
 #: The sd in logs by which each report departs from that factor.
 _FAULT_SCATTER = 0.25
+#: Postponed reports are a stall that its last day makes up for: that day's mean and sd in logs, and this
+#: kind's odds against the others together.
+_CATCH_UP, _CATCH_UP_SD, _POSTPONED_ODDS = 0.7, 0.35, 0.1
 #: The chance that a fault starts on a given day, and the mean days for which it lasts.
 _FAULT_CHANCE, _FAULT_LASTS = 0.008, 2.5
 #: The sd in logs of a lasting step in the level, as from a new focus of spread, and its chance on a day.
@@ -85,6 +87,8 @@ class Fault:
     expected: Floats
     #: They fall ever shorter towards the end, as when reports are still to come.
     is_late: bool
+    #: They are too few, and then the last is too many.
+    is_postponed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +127,14 @@ def likeliest_fault(
     best = 1 + int(np.argmax(by_fault[1:]))
     at_fault = np.pad(faulty[best], (count - newest, 0))
     expected = _conditional(reports.logs, covariances[np.argmax(chances[:, best])], at_fault)
-    return Fault(at_fault, float(1 - by_fault[0]), expected, is_late=bool(np.ptp(shifts[best][faulty[best]])))
+    lowest, highest = shifts[best][faulty[best]].min(), shifts[best][faulty[best]].max()
+    return Fault(
+        reports=at_fault,
+        chance=float(1 - by_fault[0]),
+        expected=expected,
+        is_late=bool(lowest < highest <= 0),
+        is_postponed=bool(lowest < 0 < highest),
+    )
 
 
 def expected_logs(reports: LogReports, unknown: Bools) -> Floats:
@@ -231,8 +242,22 @@ def _faults(
     none = np.zeros((1, newest))
     kinds = [(np.ones(1), none, none, none)]
     kinds += [
-        (share * odds, mean * runs, sd * runs, _FAULT_SCATTER * runs) for mean, sd, share in _FAULT_SIZES
+        (share * odds, mean * runs, sd * runs, _FAULT_SCATTER * runs)
+        for mean, sd, share in (_BACKLOG, _STALL, _SLIP)
     ]
+    if reports.lengths[-1] == 1:
+        stalled, catching_up = (
+            each[first < last] for each in (runs & (place < last[:, None]), place == last[:, None])
+        )
+        mean, sd, _ = _STALL
+        kinds.append(
+            (
+                _POSTPONED_ODDS * odds[first < last],
+                mean * stalled + _CATCH_UP * catching_up,
+                sd * stalled,
+                _FAULT_SCATTER * stalled + _CATCH_UP_SD * catching_up,
+            )
+        )
     if may_be_late and reports.lengths[-1] == 1:
         shape, mean = np.array(list(product(_LATE_SHAPES, _LATE_DAYS))).T[..., None]
         shortfall = np.log(special.gammainc(shape, (1 - reports.middles[-newest:]) * shape / mean))

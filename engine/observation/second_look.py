@@ -87,7 +87,9 @@ def _suspect(incidence: Incidence, lags: Floats, complete: bool) -> Suspect | No
         return None
     seen = float(reports.cases[fault.reports].sum())
     expected = float(expected_values(reports, fault.expected)[fault.reports].sum())
-    if (complete and seen < expected) or (expected < _FEWEST_EXPECTED and not incidence.is_level):
+    if (complete and seen < expected and not fault.is_postponed) or (
+        expected < _FEWEST_EXPECTED and not incidence.is_level
+    ):
         return None
     if np.abs(logs.logs - fault.expected).max() < np.log(_LEAST_FACTOR):
         return None
@@ -99,7 +101,7 @@ def _suspect(incidence: Incidence, lags: Floats, complete: bool) -> Suspect | No
         finding=finding,
         is_plural=is_plural,
         chance_real=1 - fault.chance,
-        too_high=seen > expected,
+        too_high=seen > expected and not fault.is_postponed,
         remedies=_STATE_THE_DELAY if fault.is_late and observation.pending is None else {},
     )
 
@@ -160,6 +162,9 @@ def _finding(
     if fault.is_late:
         shortfall = "they fall ever shorter of what was expected"
         return f"The last {days} days are probably incomplete: {shortfall}.", True
+    if fault.is_postponed:
+        span = f"{day_name(first, dated)} to {day_name(last, dated)}"
+        return f"The reports of {span} look postponed: too few, and then too many.", True
     size = f"{ratio:,.0f} times" if ratio >= 3 else f"{ratio:.1f} times" if ratio > 1 else f"{ratio:.0%} of"
     if not fault.reports[-1]:
         span = day_name(last, dated) if days == 1 else f"{day_name(first, dated)} to {day_name(last, dated)}"

@@ -155,3 +155,13 @@ def test_filters_serve_the_other_methods_only(smoother):
         answer(cases, method="cori", window=3, **each)[0].r for each in ({}, {"weekdays": True, **smoother})
     ]
     assert abs(by_cori[1] - 0.85) < 0.05 < abs(by_cori[0] - 0.85)
+
+
+@pytest.mark.parametrize("days_since", [0, 1])
+def test_a_short_day_and_its_catch_up_are_doubted_together(days_since):
+    cases = outbreak(1.3, 84, 100) * np.random.default_rng(0).lognormal(0, 0.08, 84)
+    short = 82 - days_since
+    cases[short : short + 2] += 0.85 * cases[short] * np.array([-1, 1])
+    last, warnings = answer(cases.round())
+    assert last.r == pytest.approx(1.3, abs=0.1)
+    assert f"{DATES[short].day} May 2024 to {DATES[short + 1].day} May 2024 look postponed" in warnings[0]
