@@ -39,7 +39,7 @@ MODELS = {
 #: The address's parameter.
 POPULATION = "scenario.population"
 _YOUNG_WARNING = (
-    "This outbreak has not turned yet, and nothing in its cases says when it will. Control measures or a "
+    "This wave has not turned yet, and its own counts cannot say when it will. Control measures or a "
     "change of behaviour would bring it lower than the forecast."
 )
 
