@@ -59,6 +59,19 @@
     land.style.setProperty("--mark", Math.min(unit(), land.querySelector("text") ? Math.sqrt(unit() * 1.5) : 1.4));
     land.style.setProperty("--unit", unit());
     for (const pattern of land.querySelectorAll("pattern")) pattern.setAttribute("patternTransform", `scale(${unit()})`);
+    hideCrowdedNames();
+  }
+
+  // Names are placed for a laptop's screen. On a phone, those that matter less give way.
+  function hideCrowdedNames() {
+    const edge = land.getBoundingClientRect(), taken = [];
+    for (const name of land.querySelectorAll("text")) {
+      const box = name.getBoundingClientRect();
+      const covers = (other) => box.left < other.right && other.left < box.right && box.top + 3 < other.bottom && other.top + 3 < box.bottom;
+      const fits = box.left >= edge.left && box.right <= edge.right && !taken.some(covers);
+      name.style.visibility = fits ? "" : "hidden";
+      if (fits) taken.push(box);
+    }
   }
 
   function zoom(factor, towards) {
