@@ -86,6 +86,8 @@ def _answer(visit: PageVisit, raw: Incidence, period: int) -> Answer:
         f"The {span} to {day_name(week.ends[-1], raw.dated)} has {week.reported[-1]:,.0f} so far, and should "
         f"end at {count_range(*week.final[[MEDIAN, 0, -1], -1])}."
     )
+    if coming[1] < 0 <= coming[0]:
+        detail += " The range starts below zero because reports are sometimes withdrawn."
     warnings = []
     if week.suspect and week.if_caught_up is not None:
         warnings.append(
