@@ -150,7 +150,9 @@ def _usable_cases(region: Incidence, is_doubted: bool) -> Floats:
         excluded.append(Mark(IGNORE, suspect.first, suspect.last))
     unknown = marked(excluded, (BACKLOG, IGNORE), region.starts, region.ends)
     # Silent days that also were silent a week before are part of the sum's weekly pattern.
-    if region.is_daily and (silent := unreported_tail(region)) and region.cases[-silent - 7 : -7].any():
+    # With report dates, the sum's nowcast fills them.
+    silent = unreported_tail(region) if region.is_daily and region.triangle is None else 0
+    if silent and region.cases[-silent - 7 : -7].any():
         unknown[-silent:] = True
     return np.where(unknown, np.nan, region.cases)
 

@@ -53,7 +53,7 @@ def region_grid(
                 each for each in latest.warnings if not any(each in caution.text for caution in said)
             ]
         rows.append(shown)
-    title = f"Every region, with its {words.last_week_label(words.any_series(visit))}"
+    title = f"Every region, with its {_last_week(visit)}"
     return RegionGrid("regions", title, rows, lambda: region_numbers(visit, now, changes))
 
 
@@ -78,7 +78,7 @@ def total_tiles(visit: PageVisit, now: Overview) -> Iterator[Block]:
     if summary.latest:
         tiles.append((f"R {summary.latest.when}", words.r_text(summary.latest)))
     if reports.last_week is not None:
-        tiles.append((words.last_week_label(series).capitalize(), f"{reports.last_week:,.0f}"))
+        tiles.append((_last_week(visit).capitalize(), f"{reports.last_week:,.0f}"))
     if reports.per_100_000 is not None:
         tiles.append(("Per 100,000", words.amount(reports.per_100_000)))
     yield Tiles("total", tiles)
@@ -92,6 +92,12 @@ def turns_table(changes: Changes) -> Table:
         if (names := words.who_turned(changes, turn))
     ]
     return Table("turns", f"What changed since {changes.since}", ("Change", "Regions"), rows, changes.basis)
+
+
+def _last_week(visit: PageVisit) -> str:
+    series, late = words.any_series(visit), visit.settings.late
+    is_nowcast = late.nowcast and (series.triangle is not None or late.report_delay)
+    return f"{'expected ' if is_nowcast else ''}{words.last_week_label(series)}"
 
 
 def _rows(

@@ -161,6 +161,19 @@ def test_the_data_page_says_what_a_weekly_file_with_one_misdated_row_holds(visit
     assert of_kind(Answer, "data", visit(query, content))[0].headline.startswith(what)
 
 
+def test_a_total_with_report_dates_is_not_scaled_up_for_a_region_yet_to_report(visit):
+    days = daily([0] * 60).ends
+    rows = [
+        f"{day},{day + late},{name},{cases}"
+        for day in days
+        for name, late, cases in (("a", 0, 600), ("a", 1, 300), ("b", 1, 100))
+        if day + late <= days[-1]
+    ]
+    here = visit("total=on", "\n".join(["date,report_date,region,cases", *rows]).encode())
+    assert here.study.raw().cases[-2:].tolist() == [1000, 600]
+    assert "Expected cases last week" in dict(of_kind(Tiles, "regions", here)[0].items)
+
+
 def test_a_mark_can_be_made_on_the_total(visit):
     marked = visit(f"total=on&mark=ignore:2024-03-09..2024-03-10@{ALL_REGIONS}", counts_csv(**PARTS))
     assert np.isnan(marked.study.counts().cases[-2:]).all()
