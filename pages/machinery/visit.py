@@ -64,6 +64,7 @@ OF_THE_DATA = (
     "scenario.r_from",
     "forecast.stable_*",
 )
+_OMICRON_PREVAILS = np.datetime64("2022-01-01")
 #: What choosing a disease takes back.
 OF_THE_DISEASE = ("si", "si.*")
 #: The change that goes with opening other data, whose disease may differ too.
@@ -176,9 +177,11 @@ class PageVisit(Inputs):
     def interval_caution(self) -> Iterator[Block]:
         """Asks for the disease, if there is none. Its buttons make the change that the bar's menu makes."""
         if ASSUMED_INTERVAL in self.interval.notes:
+            raw = self.attempt(lambda: self.study.raw())
+            covid = "omicron" if raw and raw.dated and raw.last_day >= _OMICRON_PREVAILS else "covid"
             common = [
                 Action(label, {**dict.fromkeys(OF_THE_DISEASE), "disease": name})
-                for name, label in (("covid", "COVID-19"), ("flu", "Influenza"))
+                for name, label in ((covid, "COVID-19"), ("flu", "Influenza"))
             ]
             yield Message(
                 "No disease is chosen, so COVID-19's serial interval is assumed.",

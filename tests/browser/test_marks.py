@@ -91,7 +91,7 @@ def test_a_backlog_is_doubted_then_marked_and_every_answer_agrees(visit, tmp_pat
     cases[-2:] *= 5
     page = visit()
     upload(page, "Upload data", "mine.csv", counts_csv(North=cases))
-    press(page, "COVID-19")
+    choose(page, "disease", "COVID-19 (early)")
     without, if_real = map(float, re.findall(r"R (?:was|is) (\d+\.\d\d)", page.inner_text(".caution")))
     assert without == pytest.approx(0.85, abs=0.03) and if_real > 1.3
     expect(page.locator(".key")).to_contain_text("Suspect")

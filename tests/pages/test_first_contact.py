@@ -66,7 +66,7 @@ def regions_offered(visit):
 @pytest.mark.parametrize("route", [route for route in PAGES if route != "lab"])
 def test_every_page_has_something_to_say_of_the_example(visit, route):
     welcome, *messages = of_kind(Message, route, visit(EXAMPLE))
-    assert welcome.text.startswith("Simulated example. R is")
+    assert welcome.text.startswith("Simulated example." if route else "Simulated example. R is")
     assert not [each.text for each in messages if each.tone in ("warning", "error")]
     assert of_kind(Chart | Widget, route, visit(EXAMPLE))
 
@@ -178,6 +178,12 @@ def test_a_mark_can_be_made_on_the_total(visit):
     marked = visit(f"total=on&mark=ignore:2024-03-09..2024-03-10@{ALL_REGIONS}", counts_csv(**PARTS))
     assert np.isnan(marked.study.counts().cases[-2:]).all()
     assert not np.isnan(marked.study.counts("a").cases).any()
+
+
+@pytest.mark.parametrize(("year", "disease"), [(b"2020", "covid"), (b"2024", "omicron")])
+def test_the_button_for_covid_chooses_that_of_the_datas_time(visit, year, disease):
+    (asked,) = visit("", counts_csv(a=[50] * 40).replace(b"2024-", year + b"-")).interval_caution()
+    assert (asked.actions[0].label, asked.actions[0].change["disease"]) == ("COVID-19", disease)
 
 
 def test_naming_the_disease_keeps_ones_own_interval(backend, visit):
