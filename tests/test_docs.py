@@ -41,7 +41,7 @@ def test_a_functions_docstring_says_what_each_argument_is(name):
 
 def test_no_page_points_to_files_that_readers_lack():
     pages = [ROOT / "README.md", *DOCS.rglob("*.md")]
-    assert [page.name for page in pages if re.search(r"\.\./shared", page.read_text())] == []
+    assert [page.name for page in pages if re.search(r"\.\./shared|score_\w+\.py", page.read_text())] == []
 
 
 def test_the_example_plan_opens():
