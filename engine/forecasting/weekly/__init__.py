@@ -1,1 +1,1 @@
-"""The statistical members of the ensemble, which work on the logs of weekly totals."""
+"""The weekly regression, which works on the logs of weekly totals."""
