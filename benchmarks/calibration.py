@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import SHARED, print_table, public_data
+from benchmarks.simulated import infections_at
 from benchmarks.tune_bayes import branching_outbreak
 from engine import Incidence, estimate_r, named_interval
 from engine.core.renewal import infectiousness
 from engine.latent import clusters, learning, model
 from engine.simulation.renewal import Reporting, report
 from services.computing.cores import one_thread_algebra
-from tests.support import COVID, daily, outbreak
+from tests.support import COVID, daily
 
 DAYS, BURN_IN, OUTBREAKS = 119, 200, 60
 _CLASSES = (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
@@ -36,8 +37,7 @@ def prior_course(rng):
 
 
 def at_level(truth, level, reporting, rng, interval=COVID):
-    first = level / np.exp(np.log(outbreak(truth, len(truth), 1, None, interval)).mean())
-    return report(outbreak(truth, len(truth), max(first, 5), rng.integers(10**9), interval), reporting, rng)
+    return report(infections_at(truth, level, rng, interval), reporting, rng)
 
 
 def small_outbreak(rng):
