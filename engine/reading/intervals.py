@@ -96,10 +96,8 @@ def examine_interval(data: bytes, name: str, options: IntervalFileOptions) -> In
 
 def _figures_only(table: Table) -> Table:
     """Without units, totals and footnotes."""
-    texts, index = table.distinct(0)
-    labelled = np.array([is_total(text) for text in texts])[index]
-    note = np.array([len(t) > 12 and not is_number(t) and " " in t for t in texts])[index]
-    kept = ~labelled & ~(note & ~table.codes[:, 1:].any(axis=1))
+    note = table.mapped(0, lambda text: len(text) > 12 and not is_number(text) and " " in text)
+    kept = ~table.mapped(0, is_total) & ~(note & ~table.codes[:, 1:].any(axis=1))
     if len(table.names) > 1 and not any(map(str.isdigit, "".join(table.texts[table.codes[0]]))):
         kept[0] = False  # a row of units
     table = table.where(kept)
@@ -303,8 +301,7 @@ def _pairs(table: Table, columns: list[int], options: IntervalFileOptions, findi
     if (backwards := (onsets[:, 1::2] < onsets[:, ::2]).any(axis=1)).any():
         raise InputError(
             f"Row {table.rows[np.argmax(backwards)]}: a latest onset comes before its earliest. The "
-            "columns are "
-            "the infector's earliest and latest onset, then the infectee's."
+            "columns are the infector's earliest and latest onset, then the infectee's."
         )
     if calendar and complete.any():
         return Pairs.of_dates(onsets[complete] + _WHOLE_DAYS)

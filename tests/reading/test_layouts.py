@@ -294,7 +294,9 @@ DOUBTFUL = {
     "may identify cases": listing("pvm,tunnus", lambda i, day: (day, f"c{i - (i % 9 == 8)}")),
     "taken as one case": listing("pvm,tunnus,paino", lambda i, day: (day, f"c{i}", 50 + 7 * i % 40)),
     "was taken as a region": by_town("date,tauti,kpl", lambda *row: row),
-    "adds up the other regions": by_town("date,region,kpl", lambda *row: row, {"Suomi": ALL} | TOWNS),
+    "adds up the other regions": by_town(
+        "date,region,kpl", lambda *row: row, {"Suomi": ALL + DEATHS} | TOWNS
+    ),
     "nearly the sum": by_town(
         "date,state,county,cases",
         lambda day, town, n: (day, "PQ"[town == "Z"], town, 9 * n + (town == "K")),

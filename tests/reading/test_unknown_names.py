@@ -100,3 +100,9 @@ def test_a_list_with_an_age_beside_a_sex():
 def test_chinese_characters_in_any_east_asian_code_page(encoding):
     data = table({"日期": DAYS, "山東": CASES, "山西": DEATHS}).decode().encode(encoding)
     assert list(totals(data)) == ["山東", "山西"]
+
+
+def test_a_nation_before_its_regions_is_only_noted():
+    dataset = read(table({"date": DAYS, "Россия": sum(TOWNS.values())} | TOWNS))
+    assert len(dataset.regions) == 6 and not dataset.doubts
+    assert "“Россия” adds up the other regions" in " ".join(dataset.notes)

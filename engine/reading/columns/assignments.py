@@ -26,6 +26,7 @@ def record_roles(table: Table, roles: Roles, options: ReadOptions, findings: Fin
     def name(*columns: int | None) -> str:
         return table.joined(columns)
 
+    free = [c for c in table.unnamed_by(options) if c not in (*roles.time, *roles.counts)]
     findings.roles.clear()
     findings.choices["shape"] = roles.shape
     if roles.shape != "across":
@@ -50,11 +51,7 @@ def record_roles(table: Table, roles: Roles, options: ReadOptions, findings: Fin
             findings.name(f"The counts are the column {column}.")
     elif roles.shape == "wide":
         findings.note(f"Each column of numbers is a region: {listed(map(name, roles.counts), 4)}.")
-        if unused := [
-            c
-            for c in table.unnamed_by(options)
-            if table.kinds[c] == "number" and c not in (*roles.time, *roles.counts)
-        ]:
+        if unused := [c for c in free if table.kinds[c] == "number"]:
             findings.note(f"Not taken as regions: {listed(map(name, unused))}.")
     elif roles.shape == "line-list":
         findings.note(
@@ -63,11 +60,7 @@ def record_roles(table: Table, roles: Roles, options: ReadOptions, findings: Fin
     elif roles.shape == "delays":
         findings.note(f"The {len(roles.counts)} numbered columns are the delays from a date to its reports.")
     if roles.region is None and roles.shape in ("long", "line-list"):
-        places = [
-            c
-            for c in table.unnamed_by(options)
-            if table.kinds[c] == "text" and table.meanings(c) & set(PLACES)
-        ]
+        places = [c for c in free if table.kinds[c] == "text" and table.meanings(c) & set(PLACES)]
         if places and not options.region_column:
             findings.note(
                 f"{listed(map(name, places), 3)} could point to single people, and gave no regions."

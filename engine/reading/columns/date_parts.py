@@ -69,7 +69,6 @@ def in_order(table: Table, columns: tuple[int, ...]) -> tuple[int, ...]:
     """The `columns` that the user named, from the longest unit to the shortest."""
     if len(columns) > 3:
         raise InputError("A date has at most three parts: year, month and day.", "date_column")
-
     if len(columns) < 2:
         return columns
     highest = {column: _numbers(table, column).max() for column in columns}
@@ -131,11 +130,8 @@ def _numbers(table: Table, column: int) -> Floats:
     texts = table.texts[np.unique(table.codes[table.sample(2000), column])]
     numbers = np.array([part_number(text) for text in texts[:400]])
     known = np.unique(numbers[~np.isnan(numbers)])
-    return (
-        known
-        if np.isnan(numbers).sum() <= max(len(known) / 5, min(len(known), 2)) and known.size
-        else np.zeros(1)
-    )
+    are_numbers = known.size and np.isnan(numbers).sum() <= max(len(known) / 5, min(len(known), 2))
+    return known if are_numbers else np.zeros(1)
 
 
 def _holds_years(table: Table, column: int) -> bool:

@@ -56,14 +56,9 @@ def time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
 def _name_one_period(table: Table, one: int, other: int, days: dict[int, Floats]) -> bool:
     """As a week's first day, its last day and its number do."""
     lags = days[one] - days[other]
-    if (
-        "onset" in table.meanings(other)
-        or not (lags := lags[~np.isnan(lags)]).size
-        or np.ptp(lags) > 3
-        or abs(lags[0]) > 31
-    ):
-        return False
-    return table.size(one, other) == table.size(one) == table.size(other)
+    lags = lags[~np.isnan(lags)]
+    is_fixed = lags.size and np.ptp(lags) <= 3 and abs(lags[0]) <= 31
+    return bool(is_fixed) and table.size(one, other) == table.size(one) == table.size(other)
 
 
 def _date_columns(table: Table, columns: list[int]) -> list[int]:
@@ -90,18 +85,17 @@ def _is_named(table: Table, column: int) -> bool:
 def _date_rank(table: Table, column: int, days: dict[int, Floats]) -> tuple[float, ...]:
     """The date nearest to infection that most rows have. Where names do not say, that is the earliest."""
     found, filled = table.meanings(column), table.filled(column)
-    others = [each for other, each in days.items() if other != column]
+    is_named = _is_named(table, column)
+    others = [] if is_named else [each for other, each in days.items() if other != column]
     return (
         "snapshot" not in found,
         not _holds_births(table, column),
         filled if filled < _MOSTLY else 1,
         "onset" in found,
         not found & {"deaths", "recovered"},
-        _is_named(table, column),
-        0
-        if _is_named(table, column)
-        else any(_lag(each, days[column], 0.1) <= _LONGEST_LEAD for each in others),
-        0 if _is_named(table, column) else sum(_lag(each, days[column]) for each in others),
+        is_named,
+        any(_lag(each, days[column], 0.1) <= _LONGEST_LEAD for each in others),
+        sum(_lag(each, days[column]) for each in others),
         "report" not in found,
         "end" in found,
         "date" in found,
@@ -125,7 +119,6 @@ def doubt_dates(table: Table, time: tuple[int, ...], unused: list[int], findings
             for column in _date_columns(table, unused)
             if table.filled(column) >= _MOSTLY
             and not table.meanings(column) & {"snapshot", "deaths", "recovered"}
-            and table.size(column) > 1
             and table.size(column, time[0]) > 1.05 * table.size(time[0])
             and not _holds_births(table, column)
             and not (is_step and _lag(_days(table, column), _days(table, time[0])) >= 0)

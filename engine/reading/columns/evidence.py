@@ -120,7 +120,7 @@ class Evidence:
         used = list(values)
         runs = [tuple(used[i:j]) for i in range(len(used)) for j in range(i + 3, len(used) + 1)]
         groups = [*combinations(used, 2), *runs]
-        if len(used) < 3 or np.count_nonzero(sum(values.values())) < 3:
+        if np.count_nonzero(sum(values.values())) < 3:
             return {}
         sizes = {column: each.sum() for column, each in values.items()}
         found = {}

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from engine.core.arrays import Bools, Ints
+from engine.core.arrays import Bools
 from engine.reading.cells.numbers import rough_numbers
 from engine.reading.cells.signal_names import per_people, window_days
 from engine.reading.cells.vocabulary import cell_meanings, words
@@ -50,10 +50,9 @@ def other_measures(
     return (others & ~named)[index], (others & named)[index]
 
 
-def what_rows_say(table: Table, column: int) -> Ints:
-    """For each row, the place in `SAYS` of what the indicator `column` says of it."""
-    texts, index = table.distinct(column)
-    return np.array([_says(text) for text in texts])[index]
+def what_it_says(indicator: str) -> int:
+    """The place in `SAYS` of what an `indicator` says of its row."""
+    return next((place for place, each in enumerate(SAYS) if each & cell_meanings(indicator)), 0)
 
 
 def _hold_fractions(table: Table, column: int, roles: Roles) -> Bools:
@@ -67,17 +66,13 @@ def _hold_fractions(table: Table, column: int, roles: Roles) -> Bools:
 
 
 def _indicates(table: Table, column: int) -> bool:
-    sample = set(table.texts[table.codes[table.sample(6), column]])
+    sample = set(table.some(column, 6))
     informative = sum(
         bool(cell_meanings(text) & (_MEASURED | {"positivity"}) or per_people(text)) for text in sample
     )
     # Remarks speak of cases too, but most rows have none.
     is_filled = "" not in sample and table.filled(column) > 0.98
-    return 2 * informative >= len(sample) and is_filled and len(table.distinct(column)[0]) <= _MOST_INDICATORS
-
-
-def _says(text: str) -> int:
-    return next((place for place, each in enumerate(SAYS) if each & cell_meanings(text)), 0)
+    return 2 * informative >= len(sample) and is_filled and table.size(column) <= _MOST_INDICATORS
 
 
 def _is_derived(text: str) -> bool:

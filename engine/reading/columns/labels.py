@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from engine.core.arrays import Bools
 from engine.reading.cells.vocabulary import is_everyone
 from engine.reading.columns.locations import names_levels
 from engine.reading.columns.people import is_personal, splits_people
@@ -102,14 +103,7 @@ def split_repeated_dates(
         has_regions = roles.region is not None or frame.region.nunique() > 1
         sums = np.zeros(len(frame), bool)
         if options.totals != NO_COLUMN and (additive or (has_regions and roles.part is None and not left)):
-            sums = label.isin(list(filter(is_everyone, label.categories))[:1]) if additive else sums
-            if not sums.any():
-                sums, close = sum_rows(frame, label, key)
-                # Among age bands, a word that is a little more than their sum includes the unknown ages.
-                if close.any() and splits_people(table, column):
-                    sums |= close & label.isin(
-                        [each for each in label.categories if not re.search(r"\d", each)]
-                    )
+            sums = _total_rows(frame, table, column, label, additive)
         if additive and sums.any():
             findings.leave_out(frame.row[~sums].nunique(), "a part of another row")
             frame, reason = frame[sums], "its total is used"
@@ -143,3 +137,15 @@ def split_repeated_dates(
         findings.reasons[table.names[column]] = reason
     check_regions(frame.region.nunique())
     return frame
+
+
+def _total_rows(
+    frame: pd.DataFrame, table: Table, column: int, label: pd.Categorical, additive: bool
+) -> Bools:
+    """The records whose `label` in `column` holds all the others. If `additive`, its name can say so."""
+    if additive and (named := list(filter(is_everyone, label.categories))):
+        return label.isin(named[:1])
+    certain, close = sum_rows(frame, label, row_key(frame))
+    # Among age bands, a word that is a little more than their sum includes the unknown ages.
+    is_word = label.isin([each for each in label.categories if not re.search(r"\d", each)])
+    return certain | (close & is_word & splits_people(table, column))

@@ -36,7 +36,7 @@ def place_columns(table: Table, free: list[int], options: ReadOptions) -> tuple[
         coded = "code" in found or table.kinds[column] == "number"
         level = min(PLACES.index(place) for place in found & set(PLACES))
         # Of a place's names in two scripts, the one that any keyboard can type.
-        return coded, level, not any(map(str.isascii, table.texts[table.codes[table.sample(20), column]]))
+        return coded, level, not any(map(str.isascii, table.some(column, 20)))
 
     if options.region_column:
         given = table.find_all(options.region_column, "region_column")
@@ -65,7 +65,7 @@ def names_levels(table: Table, column: int) -> bool:
     """Whether the column says what kind of place each row is about, such as “nation” or “province”."""
     if "level" in table.meanings(column):
         return bool(table.meanings(column) & set(PLACES)) or len(words(table.names[column]).split()) == 1
-    kinds = set(table.texts[table.codes[table.sample(30), column]])
+    kinds = set(table.some(column, 30))
     return 1 < len(kinds) < 6 and all(" " not in each and cell_meanings(each) & set(PLACES) for each in kinds)
 
 

@@ -32,7 +32,6 @@ _POINTS = {
     "hardly changes": -2.0,
     "dwarfs the others": -2.0,
     "adds up others": 2.0,
-    "is part of a sum": -1.0,
 }
 _CLOSE = 1.5
 _NEARLY_EMPTY, _HALF_EMPTY = 0.2, 0.6
@@ -126,11 +125,7 @@ def _why_not(evidence: Evidence, column: int, count: int, main: str) -> str | No
     )
     if not evidence.is_whole(column) and (is_counted or is_named):
         return "not whole numbers"
-    if (
-        evidence.agree(column, count)
-        or evidence.accumulates(column, count)
-        or evidence.accumulates(count, column)
-    ):
+    if evidence.agree(column, count) or evidence.accumulates(column, count):
         return "the same counts in another form"
     if count in evidence.all_sums and not (evidence.spread[column] > evidence.spread[count]).any():
         return "a part of the count"
@@ -168,18 +163,11 @@ def _signal_of(evidence: Evidence, column: int) -> str | None:
             return "admissions" if len(evidence.series[column]) > _LONGEST_RISE else HOSPITAL
         if evidence.is_smooth(column):
             return "ward"
-        return (
-            "admissions"
-            if ("count" in found and "sum" not in found) or evidence.is_noisy(column)
-            else HOSPITAL
-        )
+        is_count = "count" in found and "sum" not in found
+        return "admissions" if is_count or evidence.is_noisy(column) else HOSPITAL
     # Beds that are much the same in number all the time are the capacity.
-    if (
-        signal in ("ward", "icu")
-        and "capacity" in found
-        and "patients" not in found
-        and evidence.variation(column) < 0.1
-    ):
+    names_beds = signal in ("ward", "icu") and "capacity" in found and "patients" not in found
+    if names_beds and evidence.variation(column) < 0.1:
         return UNRELATED
     # A count of all who were ever in intensive care is no occupancy.
     if signal == "icu" and "occupancy" not in found and _is_among_totals(evidence, column):
@@ -242,8 +230,6 @@ def _only(table: Table, best: list[int]) -> int:
 
 def _best_candidates(evidence: Evidence, columns: list[int], signal: str) -> list[int]:
     """The best column, and those so close to it that the user has to choose."""
-    if len(columns) == 1:
-        return columns
     # A running total says what its steps say, and a copy what the original does.
     if len(columns) <= 30:
         columns = [
@@ -251,37 +237,30 @@ def _best_candidates(evidence: Evidence, columns: list[int], signal: str) -> lis
             for column in columns
             if not any(_repeats(evidence, column, other) for other in columns if other != column)
         ] or columns
+    if len(columns) == 1:
+        return columns
     sums = evidence.sums([column for column in columns if evidence.is_whole(column)])
-    points = {
-        column: sum(
-            _POINTS[reason]
-            for reason in (
-                *_name_says(evidence, column, columns, signal, column in sums),
-                *_values_say(evidence, column, columns, signal, sums),
-            )
-        )
-        for column in columns
-    }
+    points = {}
+    for column in columns:
+        by_name = _name_says(evidence, column, columns, signal)
+        by_values = _values_say(evidence, column, columns, signal, sums)
+        points[column] = sum(_POINTS[reason] for reason in (*by_name, *by_values))
     ranked = sorted(columns, key=lambda column: -points[column])
     close = [column for column in ranked if points[ranked[0]] - points[column] < _CLOSE]
     return close[:1] + [column for column in close[1:] if not evidence.agree(column, close[0])]
 
 
 def _repeats(evidence: Evidence, total: int, new: int) -> bool:
-    is_named_alike = signal_named(evidence.table.names[new]) or "new" in evidence.table.meanings(new)
-    return bool(is_named_alike or not signal_named(evidence.table.names[total])) and evidence.accumulates(
-        total, new
-    )
+    """Whether `total` is the running total of `new`, and its name says no more."""
+    names = evidence.table.names
+    is_named_alike = signal_named(names[new]) or "new" in evidence.table.meanings(new)
+    return bool(is_named_alike or not signal_named(names[total])) and evidence.accumulates(total, new)
 
 
-def _name_says(
-    evidence: Evidence, column: int, rivals: list[int], signal: str, is_sum: bool
-) -> Iterator[str]:
+def _name_says(evidence: Evidence, column: int, rivals: list[int], signal: str) -> Iterator[str]:
     table = evidence.table
     name, found = table.names[column], table.meanings(column)
     own = qualifiers(name)
-    if not table.has_header:
-        return
     if signal_named(name) not in (None, UNRELATED):
         yield "is named for the signal"
     elif "count" in found and not own:
@@ -290,13 +269,11 @@ def _name_says(
         if is_level(name):
             yield "is a rate or an average"
         return
-    # “Total” can mean over groups or over time. Beside a column named new, it is over time.
-    is_sum = is_sum and not any("new" in table.meanings(each) for each in rivals)
     if "occupancy" in found and signal in ("ward", "icu"):
         yield "is named as occupancy"
     if "new" in found:
         yield "is named new"
-    elif "cumulative" in found or ("sum" in found and found - {"sum", "total", "count"} and not is_sum):
+    elif "cumulative" in found or ("sum" in found and found - {"sum", "total", "count"}):
         yield "is named as a total"
     if "derived" in found and _is_counted(signal):
         yield "is a rate or an average"
@@ -312,8 +289,7 @@ def _values_say(
 ) -> Iterator[str]:
     others = [each for each in rivals[:60] if each != column]
     fullness = evidence.fullness(column) / max(*map(evidence.fullness, [column, *others]), 1e-9)
-    has_total = fullness < _HALF_EMPTY and any(evidence.accumulates(c, column) for c in evidence.columns)
-    if fullness < _HALF_EMPTY and not has_total:
+    if fullness < _HALF_EMPTY and not any(evidence.accumulates(each, column) for each in evidence.columns):
         yield "is nearly empty" if fullness < _NEARLY_EMPTY else "is half empty"
     if _is_counted(signal) and not evidence.is_whole(column):
         yield "is not whole numbers"
@@ -328,9 +304,7 @@ def _values_say(
             yield "hardly changes"
         if others and column not in sums and all(evidence.is_far_larger(column, each) for each in others):
             yield "dwarfs the others"
-    if any(column in parts for parts in sums.values()):
-        yield "is part of a sum"
-    elif column in sums:
+    if column in sums and not any(column in parts for parts in sums.values()):
         yield "adds up others"
 
 

@@ -100,7 +100,7 @@ def case_flags(table: Table, measures: list[int]) -> tuple[int, ...]:
 
 def is_flag(table: Table, column: int) -> bool:
     """Whether `column` holds nothing but 0 and 1."""
-    if not set(table.texts[table.codes[table.sample(50), column]]) <= {"", "NA", "0", "1", "1.0", "0.0"}:
+    if not set(table.some(column, 50)) <= {"", "NA", "0", "1", "1.0", "0.0"}:
         return False
     values = table.rough(column)
     return bool(np.isin(values[~np.isnan(values)], (0, 1)).all() and not np.isnan(values).all())
@@ -108,9 +108,7 @@ def is_flag(table: Table, column: int) -> bool:
 
 def may_name_regions(table: Table, column: int, rows_each: float) -> bool:
     """Region names are kept and shown, so those in `column` must have `rows_each` rows on average."""
-    return not is_personal(table, column) and len(table.distinct(column)[0]) <= max(
-        len(table.rows) / rows_each, 1
-    )
+    return not is_personal(table, column) and table.size(column) <= max(len(table.rows) / rows_each, 1)
 
 
 def is_personal(table: Table, column: int) -> bool:
@@ -118,7 +116,7 @@ def is_personal(table: Table, column: int) -> bool:
     name, found = words(table.names[column]), table.meanings(column)
     if _PERSONAL_NAME.search(name) and not found & {"country", "province", "district", "region"}:
         return True
-    sample = {plain(text) for text in table.texts[table.codes[table.sample(30), column]] if text}
+    sample = {plain(text) for text in table.some(column, 30) if text}
     # Districts and age groups may be numbered like houses.
     may_be_numbered = bool(found & {"stratum", "district", "province"})
     addresses = [
@@ -132,9 +130,7 @@ def is_personal(table: Table, column: int) -> bool:
 
 def splits_people(table: Table, column: int) -> bool:
     """Whether `column` holds age bands or two answers such as the sexes, which look alike in any language."""
-    values = {
-        plain(text) for text in table.texts[table.codes[table.sample(100), column]] if not is_missing(text)
-    }
+    values = {plain(text) for text in table.some(column, 100) if not is_missing(text)}
     bands = sum(bool(_AGE_BAND.fullmatch(text)) for text in values)
     return bands > max(len(values) / 2, 1) or (
         len(values) == 2 and any(values <= each for each in _TWO_ANSWERS)

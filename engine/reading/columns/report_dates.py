@@ -42,7 +42,7 @@ def report_column(
         and step_of(table, column) >= earliest
         and not table.meanings(column) & {"birth", "deaths", "recovered", "start", "end"}
         and table.filled(column) >= _MOSTLY
-        and len(table.distinct(column)[0]) > 1
+        and table.size(column) > 1
         and np.any(table.codes[:, column] != table.codes[:, time[0]])
     ]
     return max(later, key=lambda c: ("report" in table.meanings(c), step_of(table, c)), default=None)

@@ -140,7 +140,7 @@ def assign_roles(table: Table, options: ReadOptions, findings: Findings) -> Role
 
 def _has_series(table: Table, time: tuple[int, ...], region: int | None) -> bool:
     """Places that each stand on one row, with dates that differ, belong to events and may be homes."""
-    if region is None or is_official(table, region) or len(table.distinct(region)[0]) <= len(table.rows) / 2:
+    if region is None or is_official(table, region) or table.size(region) <= len(table.rows) / 2:
         return True
     return not table.combinations(list(time)).any()
 

@@ -134,8 +134,6 @@ def not_cases(table: Table, column: int) -> Bools | None:
     if table.kinds[column] != "text" or len(set(table.codes[table.sample(300), column])) > _MOST_STATUSES:
         return None
     texts, index = table.distinct(column)
-    if len(texts) > 10 * _MOST_STATUSES:
-        return None
     # A remark such as "malaria ruled out" is no status: few rows have one, and remarks are of many kinds.
     said = [words(text) if len(text) < 40 else "" for text in texts]
     is_status = len(texts) <= 8 and table.filled(column) > 0.8
@@ -158,7 +156,7 @@ def _id_column(table: Table) -> int | None:
     number = r"(id|uid|no|nr|number|num|nummer|numero|code)"
     for column, name in enumerate(table.names if table.has_header else ()):
         named = re.fullmatch(rf"u?id|{own} ?{number}|{number} {own}", words(name))
-        if named and len(table.distinct(column)[0]) > 0.4 * table.filled(column) * len(table.rows):
+        if named and table.size(column) > 0.4 * table.filled(column) * len(table.rows):
             return column
     return None
 

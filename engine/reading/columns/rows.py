@@ -168,13 +168,10 @@ def data_rows(
     stray = passing & ~dated
     if roles.shape == "line-list":
         refuse_mistyped_dates(table, roles.time[0], stray)
-        lost, name = (
-            stray.sum() if weights is None else weights[stray].sum(),
-            quoted(table.joined(roles.time)),
-        )
-        findings.leave_out(
-            lost, "no date", f"{counted(lost, 'row')} without a date in {name} could not be counted."
-        )
+        lost = stray.sum() if weights is None else weights[stray].sum()
+        name = quoted(table.joined(roles.time))
+        note = f"{counted(lost, 'row')} without a date in {name} could not be counted."
+        findings.leave_out(lost, "no date", note)
         return dated
     if timeline.padding is not None and (padding := stray & timeline.padding).any():
         note = f"Left out as empty and not in the calendar: {rows_named(table.rows[padding])}."
@@ -224,15 +221,11 @@ def _heads_another_table(table: Table, roles: Roles, cells: list[str]) -> bool:
 
 
 def _undated_counts(table: Table, column: int) -> Bools:
-    texts, index = table.distinct(column)
     # A short word under the counts is more likely a missing or mistyped count than a footnote.
-    counts = np.array([is_number(text) or (0 < len(text) < 8 and not is_total(text)) for text in texts])[
-        index
-    ]
-    kept = np.arange(len(index)) <= np.flatnonzero(counts).max(initial=-1)
+    counts = table.mapped(column, lambda text: is_number(text) or (0 < len(text) < 8 and not is_total(text)))
+    kept = np.arange(len(counts)) <= np.flatnonzero(counts).max(initial=-1)
     for label in range(min(2, len(table.names))):
-        texts, index = table.distinct(label)
-        totals = np.array([is_total(text) for text in texts])[index]
+        totals = table.mapped(label, is_total)
         kept &= ~totals
         if len(table.names) == 1 and len(kept) > 2 and totals[-2]:
             kept[-1] = False  # the sum stands under its label
@@ -241,9 +234,7 @@ def _undated_counts(table: Table, column: int) -> Bools:
 
 def refuse_mistyped_dates(table: Table, column: int, undated: Bools) -> None:
     """Raise if one of the `undated` rows has what looks like a date in `column`."""
-    texts, index = table.distinct(column)
-    mistyped = np.array([is_mistyped_date(text) for text in texts])
-    if (wrong := undated & mistyped[index]).any():
+    if (wrong := undated & table.mapped(column, is_mistyped_date)).any():
         row = int(np.argmax(wrong))
         raise InputError(
             f"Row {table.rows[row]}: {quoted(table.cell(row, column))} is not a date. Correct it."
@@ -251,8 +242,5 @@ def refuse_mistyped_dates(table: Table, column: int, undated: Bools) -> None:
 
 
 def _sums_up(table: Table, roles: Roles, row: int, kept: Bools) -> bool:
-    try:
-        values = table.numbers([roles.counts[0]], None, Findings())[:, 0]
-    except InputError:
-        return False
-    return bool(np.isclose(values[row], np.nansum(values[kept])))
+    readings = (table.rough(roles.counts[0], mark) for mark in ("point", "comma"))
+    return any(np.isclose(values[row], np.nansum(values[kept])) for values in readings)

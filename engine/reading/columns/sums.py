@@ -40,15 +40,11 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
     """
     peers = frame.groupby(within, observed=True, dropna=False, sort=False).ngroup().to_numpy()
     cases = np.nan_to_num(frame.cases.to_numpy(float))
-    rest, others = (
-        np.bincount(peers, cases)[peers] - cases,
-        np.bincount(peers, cases > 0)[peers] - (cases > 0),
-    )
+    rest = np.bincount(peers, cases)[peers] - cases
+    others = np.bincount(peers, cases > 0)[peers] - (cases > 0)
     informative = (others > 1) & (cases > 0)
     near = informative & (np.abs(cases - rest) <= _TOLERANCE * cases)
     more = informative & (cases >= rest) & (rest >= (1 - _UNASSIGNED) * cases - 1)
-    if (near | more).sum() < _FEWEST_SUMS:
-        return near & False, near & False
     is_named = labels.isin([n for n in labels.categories if is_everyone(n) or _MAY_BE_ALL.fullmatch(n)])
     codes = labels.codes.astype(np.int64)
     voters = (codes, pd.factorize(codes * len(frame) + pd.factorize(frame.region)[0])[0])
@@ -62,7 +58,7 @@ def sum_rows(frame: pd.DataFrame, labels: pd.Categorical, within: list[str]) -> 
             found |= (agrees & are_varied)[each]
         return found
 
-    if not mostly(near | more).any():
+    if (near | more).sum() < _FEWEST_SUMS or not mostly(near | more).any():
         return near & False, near & False
     certain = (mostly(near) & is_named) | mostly(near & (cases == rest), _ALWAYS)
     return certain, mostly(more, _ALWAYS) & ~certain
@@ -119,7 +115,8 @@ def unnamed_total(
     """
     if not _one_is_half(frame.region.cat.codes.to_numpy(np.int64), frame):
         return ()
-    name = str(frame.groupby("region", observed=True).cases.sum().idxmax())
+    sizes = frame.groupby("region", observed=True).cases.sum()
+    name = str(sizes.idxmax())
     regions = frame.groupby(["region", *_times(frame)], observed=True).cases.sum().reset_index()
     certain, close = sum_rows(regions, pd.Categorical(regions.region), _times(frame))
     if (
@@ -131,10 +128,12 @@ def unnamed_total(
         return ()
     if certain.any() and name == pd.unique(frame.region)[-1]:
         return _set_apart(frame, (name,), findings)
-    if not getattr(options, setting) and setting in findings.choices:
+    kept = f"{quoted(name)} adds up the other regions, and was kept as a region beside them."
+    if certain.any() and len(sizes) > 3:  # The analyses know such a total, and do not add it to its parts.
+        findings.note(kept)
+    elif not getattr(options, setting) and setting in findings.choices:
         findings.doubt(
-            f"{quoted(name)} adds up the other regions, and was kept as a region beside them.",
-            {"Keep it": {setting: findings.choices[setting]}, "Leave it out": {"totals": name}},
+            kept, {"Keep it": {setting: findings.choices[setting]}, "Leave it out": {"totals": name}}
         )
     return ()
 

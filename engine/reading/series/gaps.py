@@ -1,6 +1,7 @@
 """What an absent row or a blank cell stands for: `unknown`, `zero` or `later`."""
 
 import numpy as np
+import pandas as pd
 
 from engine.core.arrays import DAY, Dates, Floats, sums_by
 from engine.reading.common.findings import Findings
@@ -9,25 +10,23 @@ from engine.reading.tables.periods import full_calendar
 
 #: A file shows that it leaves its zeros out when it has this many ones, and gaps lie among counts this small.
 _ONES, _SMALL = 5, 5
-_NOTES = {
-    "zero": "The file has no zeros among its small counts, so dates without a count were taken as zero.",
-    "later": "The running total stands still over blank counts, so the next report covers their days.",
-}
 
 
 def guess_missing(
-    places: list[Place], values: Floats, running_total: Floats | None, step: str, findings: Findings
+    places: list[Place], values: Floats, running_total: pd.Series | None, step: str, findings: Findings
 ) -> str:
     """From the records' `values` and `running_total` in `places`. `step` is the period of the dates."""
-    missing = "unknown"
-    stands_still = running_total is not None and _stands_still(places, values, running_total)
     if _leaves_out_zeros(places, values, step):
-        missing = "zero"
-    elif stands_still:
-        missing = "later"
-    if missing in _NOTES:
-        findings.note(_NOTES[missing])
-    return missing
+        findings.note(
+            "The file has no zeros among its small counts, so dates without a count were taken as zero."
+        )
+        return "zero"
+    if running_total is not None and _stands_still(places, values, running_total.to_numpy(float)):
+        findings.note(
+            "The running total stands still over blank counts, so the next report covers their days."
+        )
+        return "later"
+    return "unknown"
 
 
 def _stands_still(places: list[Place], values: Floats, running_total: Floats) -> bool:

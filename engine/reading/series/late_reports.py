@@ -7,6 +7,7 @@ from engine.core.arrays import DAY, Bools, Dates, Floats, Ints
 from engine.core.errors import InputError
 from engine.reading.common.findings import Findings, counted, rows_named
 from engine.reading.series.onsets import even_quantiles
+from engine.reading.series.records import COUNTS
 
 #: How often a date's next figure is under 70% of the one before it, in each kind of file.
 _FALLS_IN_SNAPSHOTS, _FALLS_IN_INCREMENTS = 0.03, 0.45
@@ -31,8 +32,6 @@ def as_increments(
     """
     frame = frame.sort_values(["region", "group", "date", "reported"], kind="stable")
     blank = frame.cases.isna()
-    if blank.all():
-        raise InputError("The count column is empty. Fill it in, or choose another.", "column")
     if blank.any():  # a blank only counts where it is all that its date has
         findings.note(f"{counted(blank.sum(), 'report')} without a count added nothing.")
         frame = frame[~blank | blank.groupby(_cells(frame)).transform("all")]
@@ -42,17 +41,12 @@ def as_increments(
     if kind == "increments":
         return frame
     findings.note("Each row is a date's count as it stood on the day of its report.")
-    counts = [name for name in ("cases", "imported", "recovered") if name in frame]
+    counts = [name for name in COUNTS if name in frame]
     return frame.assign(**{name: frame[name] - frame[name].shift().where(revises, 0) for name in counts})
 
 
 def _cells(frame: pd.DataFrame) -> Ints:
-    return (
-        frame.groupby(["region", "group", "date"], observed=True, sort=False)
-        .ngroup()
-        .to_numpy()
-        .astype(np.int64)
-    )
+    return frame.groupby(["region", "group", "date"], observed=True, sort=False).ngroup().to_numpy(np.int64)
 
 
 def _guess_kind(values: Floats, revises: Bools, named_snapshots: bool) -> str:
@@ -139,6 +133,6 @@ def from_running_totals(entries: pd.DataFrame) -> pd.DataFrame:
     taken = earlier.assign(
         date=following.date.to_numpy(),
         reported=np.maximum(earlier.reported.to_numpy(), following.reported.to_numpy()),
-        **{name: -earlier[name] for name in ("cases", "imported", "recovered") if name in earlier},
+        **{name: -earlier[name] for name in COUNTS if name in earlier},
     )
     return pd.concat([entries, taken], ignore_index=True)

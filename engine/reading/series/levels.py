@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.reading.common.findings import Findings
 from engine.reading.common.options import ReadOptions
@@ -24,8 +23,6 @@ def build_levels(
         frame = frame.dropna(subset=quantity.key).sort_values("reported", kind="stable")
         frame = frame.drop_duplicates(["region", "group", "date"], keep="last")
         places = places_of(frame)
-    if not places or frame[quantity.key].isna().all():
-        raise InputError("The count column is empty. Fill it in, or choose another.", "column")
     period = (
         timeline.period or options.period or guess_period([p.dates for p in places], timeline.named_weekly)
     )

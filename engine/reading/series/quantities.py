@@ -143,7 +143,7 @@ def unlogged(values: Floats, quantity: Quantity, options: ReadOptions, findings:
 
 
 def _holds_levels(table: Table, column: int, title: str) -> bool:
-    cells = table.texts[table.codes[table.sample(50), column]]
+    cells = table.some(column, 50)
     if any(text.endswith("%") for text in cells):
         return True
     has_fractions = any(re.search(r"[.,](\d\d?|\d{4,})$", text.rstrip("0")) for text in cells)
@@ -175,9 +175,10 @@ def _values(
 def _levels(
     table: Table, column: int, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> Floats:
-    texts, index = table.distinct(column)
     is_sample = quantity.signal == "wastewater"
-    low = np.array([bool(_UNDETECTED.fullmatch(t)) and (is_sample or t[0] in "<≤") for t in texts])[index]
+    low = table.mapped(
+        column, lambda text: bool(_UNDETECTED.fullmatch(text)) and (is_sample or text[0] in "<≤")
+    )
     values = np.zeros(len(low))
     values[~low] = counts_with_hidden(table.where(~low), [column], options, findings, whole=False)[0][:, 0]
     if is_sample:
@@ -190,9 +191,8 @@ def _levels(
 def _under_stated_limit(table: Table, values: Floats) -> np.ndarray:
     """A column may hold the detection limit, or say which samples are under it."""
     for column in (c for c in range(len(table.names)) if "limit" in table.meanings(c)):
-        texts, index = table.distinct(column)
         if re.search(r"\b(below|under|unter|non|blod)\b", words(table.names[column])):
-            return np.array([is_yes(text) for text in texts])[index]
+            return table.mapped(column, is_yes)
         if table.kinds[column] == "number" and "loq" not in words(table.names[column]):
             return values < table.rough(column)
     return np.zeros(len(values), bool)

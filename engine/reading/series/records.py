@@ -10,7 +10,7 @@ from engine.core.arrays import DAY, Bools, Dates, Floats
 from engine.core.errors import InputError
 from engine.core.lazy import cached_property
 from engine.reading.cells.vocabulary import cell_meanings, is_yes, plain, words
-from engine.reading.columns.indicators import indicator_column, other_measures, what_rows_say
+from engine.reading.columns.indicators import indicator_column, other_measures, what_it_says
 from engine.reading.columns.labels import one_label, row_labels, split_repeated_dates
 from engine.reading.columns.report_dates import dated_by, delay_of
 from engine.reading.columns.roles import Roles
@@ -54,12 +54,8 @@ class Records:
     @cached_property
     def dates(self) -> Dates:
         """The distinct ones, in order."""
-        return np.sort(pd.unique(self.frame.date.to_numpy("datetime64[D]").view(np.int64))).view(
-            "datetime64[D]"
-        )
-
-    def column(self, key: str) -> Floats | None:
-        return self.frame[key].to_numpy(float) if key in self.frame else None
+        days = self.frame.date.to_numpy("datetime64[D]")
+        return np.sort(pd.unique(days.view(np.int64))).view(days.dtype)
 
 
 def to_records(
@@ -82,10 +78,8 @@ def to_records(
         if not (kept & passing).any():
             raise InputError("No dated row passes the row filter. Change or clear it.", "where")
     if roles.shape == "line-list":
-        frame, quantities = (
-            _listed(table, roles, timeline, kept, passing, options, findings, weights),
-            [Quantity()],
-        )
+        frame = _listed(table, roles, timeline, kept, passing, options, findings, weights)
+        quantities = [Quantity()]
     else:
         frame, quantities = _counted(table, roles, timeline, kept, options, findings)
         for each in quantities:
@@ -170,9 +164,8 @@ def _counted(
             _add_imported(frame, table, roles, options, findings)
             frame = split_repeated_dates(frame, table, roles, options, findings)
     if indicator is not None:
-        frame = frame.assign(says=what_rows_say(table, indicator)[frame.index])[
-            ~rates[~fractions][frame.index]
-        ]
+        frame["says"] = table.mapped(indicator, what_it_says)[frame.index]
+        frame = frame[~rates[~fractions][frame.index]]
         findings.reasons.setdefault(table.names[indicator], "says what the values are")
     return frame.reset_index(drop=True), quantities
 
@@ -270,7 +263,7 @@ def _by_delay(
     )
 
 
-def origin_column(table: Table) -> int | None:
+def _origin_column(table: Table) -> int | None:
     """A column whose values say "imported" or "local"."""
     for column in (c for c, kind in enumerate(table.kinds) if kind == "text"):
         texts = table.distinct(column)[0]
@@ -278,12 +271,6 @@ def origin_column(table: Table) -> int | None:
         if {"imported", "local"} <= found:
             return column
     return None
-
-
-def imported_rows(table: Table, column: int) -> Bools:
-    """Those that `column` says were infected elsewhere."""
-    texts, index = table.distinct(column)
-    return np.array([_says_imported(text) for text in texts])[index]
 
 
 def _says_imported(text: str) -> bool:
@@ -313,9 +300,8 @@ def _header_timeline(
         raise InputError(f"{place(stray)}: {quoted(texts[stray])} is not a date. Correct the header.")
     if timeline.dated:
         check_span(timeline.dates, texts, place, findings)
-    return replace(timeline, dates=timeline.dates[dated]), replace(
-        roles, counts=tuple(columns[dated].tolist())
-    )
+    roles = replace(roles, counts=tuple(columns[dated].tolist()))
+    return replace(timeline, dates=timeline.dates[dated]), roles
 
 
 def _across(
@@ -338,9 +324,9 @@ def _add_imported(
 ) -> None:
     origin = roles.imported
     if origin is None and not options.imported_column:
-        origin = origin_column(table)
+        origin = _origin_column(table)
     if origin is not None and (roles.shape == "line-list" or table.kinds[origin] == "text"):
-        is_imported = imported_rows(table, origin)
+        is_imported = table.mapped(origin, _says_imported)
         frame["imported"] = frame.cases * is_imported
         frame["group"] = frame.group * 2 + is_imported
         findings.choices["imported_column"] = table.names[origin]

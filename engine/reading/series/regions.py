@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import DAY, Dates, Floats, Ints
-from engine.core.errors import InputError
 from engine.core.incidence import Incidence
 from engine.reading.common.findings import Findings
 from engine.reading.common.limits import MAX_COUNTS, MAX_REGIONS, check_counts
@@ -46,9 +45,7 @@ def build_regions(
     records: Records, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> tuple[Regions, Regions]:
     """For one `quantity` of the `records`: the regions, and the provinces that were summed into them."""
-    values = records.column(quantity.key)
-    if values is None or np.isnan(values).all():
-        raise InputError("The count column is empty. Fill it in, or choose another.", "column")
+    values = records.frame[quantity.key].to_numpy(float)
     totals = running_totals(records, quantity, options.values, findings)
     rules = _rules(records, quantity, values, totals, options, findings)
 
@@ -101,7 +98,7 @@ def _rules(
     period, missing, calendar = timeline.period or options.period, options.missing, None
     step = period if period in ("day", "week", "month") else timeline.step(records.dates, least=3)
     if missing is None and not mostly_totals and quantity.is_main and period != "irregular":
-        missing = guess_missing(places, values, records.column("running_total"), step, findings)
+        missing = guess_missing(places, values, records.frame.get("running_total"), step, findings)
     if missing == "zero" and not all(totals):
         period, calendar = step, calendar_of(places, values, step)
         check_counts(len(places), len(calendar))

@@ -17,6 +17,8 @@ from engine.reading.series.repeats import without_repeats
 from engine.reading.series.triangles import build_triangles
 
 _FEW_SHARED = 0.2
+#: What was decided for the main signal and holds for the others.
+_SHARED = ("reports", "missing", "date_marks")
 
 
 def to_dataset(records: Records, name: str, options: ReadOptions, findings: Findings) -> Dataset:
@@ -41,15 +43,8 @@ def to_dataset(records: Records, name: str, options: ReadOptions, findings: Find
         findings.choices["period"] = "fortnight"
     if records.line_list:
         findings.choices["missing"] = "zero"
-    like_main = replace(
-        options,
-        values=None,
-        **{
-            each: findings.choices[each]
-            for each in ("reports", "missing", "date_marks")
-            if each in findings.choices
-        },  # type: ignore[arg-type]
-    )
+    shared = {name: findings.choices[name] for name in _SHARED if name in findings.choices}
+    like_main = ReadOptions.from_text(replace(options, values=None).to_text() | shared)
     signals, told = {}, []
     for quantity in others:
         own, label = Findings(), SIGNALS[quantity.signal].label.lower()
@@ -97,6 +92,8 @@ def _adds_up_anyway(records: Records, options: ReadOptions) -> bool:
 def _build(
     records: Records, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> tuple[Regions, Regions]:
+    if records.frame[quantity.key].isna().all():
+        raise InputError("The count column is empty. Fill it in, or choose another.", "column")
     if quantity.is_level or SIGNALS[quantity.signal].kind == "stock":
         return build_levels(records, quantity, options, findings)
     build = build_triangles if "reported" in records.frame else build_regions

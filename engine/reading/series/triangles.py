@@ -55,17 +55,10 @@ def build_triangles(
     ends, periods = report_spans(calendar, period, "end", guessed=False)
 
     def build(rows: pd.DataFrame) -> Regions:
+        absent_is_unknown = options.missing == "unknown" and not line_list
+        built = _incidences(rows, ends, periods, as_of, snapshots, values == "cumulative", absent_is_unknown)
         return {
-            each.region: replace(each, signal=quantity.signal, dated_by=records.dated_by)
-            for each in _incidences(
-                rows,
-                ends,
-                periods,
-                as_of,
-                snapshots,
-                values == "cumulative",
-                options.missing == "unknown" and not line_list,
-            )
+            each.region: replace(each, signal=quantity.signal, dated_by=records.dated_by) for each in built
         }
 
     return build(frame), build(province_records(frame, len(calendar)))
@@ -110,9 +103,7 @@ def _incidences(
 ) -> Iterator[Incidence]:
     places = np.searchsorted(ends, frame.date.to_numpy("datetime64[D]"))
     reported = frame.reported.to_numpy("datetime64[D]")
-    columns = {
-        name: frame[name].to_numpy(float) for name in ("cases", "imported", "recovered") if name in frame
-    }
+    columns = {name: frame[name].to_numpy(float) for name in COUNTS if name in frame}
     for name, members in sorted(
         frame.groupby("region", observed=True).indices.items(), key=lambda item: str(item[0]).casefold()
     ):

@@ -1,1 +1,1 @@
-"""Step 6: several files to one data set."""
+"""Several files to one data set."""

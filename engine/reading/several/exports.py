@@ -38,7 +38,7 @@ def made_on(dataset: Dataset, table: Table) -> np.datetime64 | None:
     constant = [
         table.cell(0, column)
         for column, kind in enumerate(table.kinds)
-        if kind == "date" and len(table.distinct(column)[0]) == 1 < len(table.rows)
+        if kind == "date" and table.size(column) == 1 < len(table.rows)
     ]
     for texts in (constant, dates_in(dataset.name)):
         stamps = [stamp for stamp in map(parse_stamp, texts) if stamp]
@@ -109,8 +109,7 @@ def from_exports(exports: Sequence[Export], findings: Findings) -> Dataset:
     )
     findings.note(
         f"The {len(exports)} files were read as exports of {ordered[0][0]} to {ordered[-1][0]}, going by "
-        f"{how}. "
-        "What changed between them gives the dates of report."
+        f"{how}. What changed between them gives the dates of report."
     )
 
     def merged(parts: list[tuple[np.datetime64, Mapping[str, Incidence]]]) -> dict[str, Incidence]:

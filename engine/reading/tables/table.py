@@ -1,7 +1,8 @@
 """A grid with its header found: named columns over rows of data."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,13 +43,10 @@ class Table:
 
     def _holds_serials(self, column: int) -> bool:
         """A spreadsheet's day numbers from 1982 to 2064, or Unix times, under a date's name."""
-        if not self.meanings(column) & {"date", "snapshot"} or self.meanings(column) & {
-            "cases",
-            "count",
-            "cumulative",
-        }:
+        found = self.meanings(column)
+        if not found & {"date", "snapshot"} or found & {"cases", "count", "cumulative"}:
             return False
-        values = rough_numbers(self.texts[self.codes[self.sample(30), column]])
+        values = rough_numbers(self.some(column, 30))
         values = values[~np.isnan(values)]
         return bool(
             values.size
@@ -129,9 +127,18 @@ class Table:
             return np.arange(len(self.rows))
         return np.unique((np.arange(size) * 0.6180339887 % 1 * len(self.rows)).astype(np.int64))
 
+    def some(self, column: int, size: int) -> Texts:
+        """The cells of `column` in a sample of `size` rows."""
+        return self.texts[self.codes[self.sample(size), column]]
+
+    def mapped(self, column: int, function: Callable[[str], object]) -> NDArray[Any]:
+        """The `function` of each row's cell in `column`. It is called once for each distinct text."""
+        texts, index = self.distinct(column)
+        return np.array([function(text) for text in texts])[index]
+
     def filled(self, column: int) -> float:
         """About what share of the rows has a value in `column`."""
-        cells = self.texts[self.codes[self.sample(300), column]]
+        cells = self.some(column, 300)
         return float(np.mean([bool(text) and not is_missing(text) for text in cells]))
 
     def rough(self, column: int, decimal: str | None = None) -> Floats:

@@ -136,8 +136,7 @@ def _from_start(
     if not options.start:
         raise InputError(
             f"Dates such as {quoted(next(filter(None, texts)))} have no year. Give the first date, or "
-            "choose the "
-            "monthly period if the number is the year.",
+            "choose the monthly period if the number is the year.",
             "start",
         )
     # A leap year has every day.
