@@ -128,7 +128,11 @@ class Cholesky:
         """
         factor = self.factor[-(last or len(self.factor)) :]
         noise = rng.standard_normal((count, len(factor)))
-        return lapack.dtbtrs(factor.T, noise.T, uplo="L", trans="T")[0].T
+        # LAPACK solves a band for one draw at a time, but a full triangle for all at once, which is quicker.
+        size, width = factor.shape
+        transposed = np.zeros((size, size + width))
+        _view(transposed, 0, (size, width), (size + width + 1, 1))[:] = factor
+        return lapack.dtrtrs(transposed[:, :size], noise.T, overwrite_b=1)[0].T
 
     def covariance(self) -> Floats:
         """The inverse's entries within the band, by Takahashi's recursion over blocks of the band's width.
