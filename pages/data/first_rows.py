@@ -13,7 +13,7 @@ from pages.data.roles import COUNT, ROLES, UNUSED, ColumnMenus, Menu, as_change
 #: Any other column is chosen under "More settings".
 _MOST_COLUMNS = 40
 #: Of the columns that all have one role, as dates across a header do.
-_MOST_ALIKE = 4
+_MOST_ALIKE = 3
 #: The layouts whose columns of counts are one run, with no role to choose for any of them.
 _RUNS = ("across", "delays")
 
