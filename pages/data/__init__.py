@@ -73,7 +73,7 @@ def results(visit: PageVisit) -> Iterator[Block]:
     lost = [("Rows left out", f"{left_out:,}")] if left_out else []
     # The sum of regions fills in missing reports, but this total is there to be checked against the file.
     parts = study.every_raw()[0].values() if is_sum(study.dataset, study.region) else [incidence]
-    total = sum(np.nansum(each.cases) for each in parts)
+    total = sum(float(np.nansum(each.cases)) for each in parts)
     yield Tiles("summary", _summary(incidence, total, quality) + lost)
     yield Export("all", lambda: pd.concat(map(counts_table, study.dataset.regions.values())))
     if menus:

@@ -68,7 +68,7 @@ def _card(action: Action, series: Incidence, with_dates: bool) -> Component:
     heights = np.array([part.mean() for part in np.array_split(daily, min(_BARS, len(daily)))])
     bars = [html.I(style={"height": f"{100 * each:.0f}%"}) for each in heights / (heights.max() or 1)]
     size = (
-        f"Peak {amount(np.nanmax(series.cases))}"
+        f"Peak {amount(float(np.nanmax(series.cases)))}"
         if series.is_level
         else f"{np.nansum(series.cases):,.0f} in all"
     )
