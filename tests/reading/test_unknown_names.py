@@ -5,7 +5,19 @@ import pytest
 
 from engine.reading.common.options import ReadOptions
 from engine.reading.preview import preview
-from tests.reading.made_up import CASES, DAYS, DEATHS, WEEKS, only, read, rows, steady, table, totals, wave
+from tests.reading.made_up import (
+    CASES,
+    DAYS,
+    DEATHS,
+    WEEKS,
+    only,
+    read,
+    rows,
+    steady,
+    table,
+    totals,
+    wave,
+)
 
 TOWNS = {name: wave(1, seed) for seed, name in enumerate(("Тверь", "Омск", "Казань", "Пермь", "Томск"))}
 YEARS, NUMBERS, _ = np.array([day.isocalendar() for day in WEEKS[1:]]).T
@@ -106,3 +118,16 @@ def test_a_nation_before_its_regions_is_only_noted():
     dataset = read(table({"date": DAYS, "Россия": sum(TOWNS.values())} | TOWNS))
     assert len(dataset.regions) == 6 and not dataset.doubts
     assert "“Россия” adds up the other regions" in " ".join(dataset.notes)
+
+
+def test_a_few_codes_may_stand_for_diseases():
+    assert "was taken as a region" in doubts(long("pvm,icd,kpl", {("A00",): CASES, ("B05",): wave(1, 1)}))
+
+
+def test_a_short_word_of_the_calendar_hides_no_column():
+    columns = {"datum": DAYS, "nakazilo se": CASES, "propuštěni": wave(1, 1)}
+    assert "nakazilo se" in doubts(table(columns))
+
+
+def test_a_count_is_no_denominator_of_its_percentage():
+    assert totals(table({"pvm": DAYS, "kpl": CASES, "osuus": CASES / 31.7})) == {"All": CASES.sum()}

@@ -302,7 +302,8 @@ def _values_say(
         # Denominators and numbers of sites stay much the same while an epidemic comes and goes.
         if evidence.variation(column) < 0.2 and any(evidence.variation(each) > 0.5 for each in others):
             yield "hardly changes"
-        if others and column not in sums and all(evidence.is_far_larger(column, each) for each in others):
+        counts = list(filter(evidence.is_whole, others))
+        if counts and column not in sums and all(evidence.is_far_larger(column, each) for each in counts):
             yield "dwarfs the others"
     if column in sums and not any(column in parts for parts in sums.values()):
         yield "adds up others"

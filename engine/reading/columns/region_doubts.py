@@ -12,7 +12,8 @@ from engine.reading.common.findings import Findings, listed, quoted
 from engine.reading.common.options import NO_COLUMN, ReadOptions
 from engine.reading.tables.table import Table
 
-_REGION_NAME = re.compile(r"^[A-Z]{1,2}\d*$|^\d+$|(?i:north|south|east|west|region|county|district|city)")
+_PLACE_NAME = re.compile(r"^([A-Z]{2}|\d\d+)$|(?i:north|south|east|west|region|county|district|city)")
+_CODE = re.compile(r"[A-Z]{1,2}\d*|\d+")
 #: Measures come in small sets, and one of them, such as the deaths, is this many times smaller than another.
 _FEW_SERIES, _UNLIKE = 6, 8
 #: The regions of one epidemic rise and fall together: the median correlation of each with the rest.
@@ -24,7 +25,9 @@ def doubt_regions(
 ) -> None:
     """Unless the user chose the regions of `dataset`, or a name or their values show them to be places."""
     names, taken = list(dataset.regions), findings.choices.get("region_column")
-    if len(names) < 2 or all(map(_REGION_NAME.search, names)):
+    # Measures head their columns with words. In a column of labels, a few codes may stand for anything.
+    are_codes = all(map(_CODE.fullmatch, names)) and (roles.shape == "wide" or len(names) > _FEW_SERIES)
+    if len(names) < 2 or are_codes or all(map(_PLACE_NAME.search, names)):
         return
     if roles.shape == "wide" and not options.shape and not _are_places(dataset):
         findings.doubt(

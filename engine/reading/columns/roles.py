@@ -185,7 +185,9 @@ def measure_columns(table: Table, columns: list[int], time: tuple[int, ...]) -> 
     is_dated = bool(time) and table.kinds[time[0]] == "date"
     measures = [column for column in columns if _is_measure(table, column, is_dated)]
     if is_dated and len(measures) > 1:
-        parts = [c for c in measures if not table.meanings(c) and repeats_date(table, c, time[0])]
+        parts = [
+            c for c in measures if table.meanings(c) <= TIME | {"mmwr"} and repeats_date(table, c, time[0])
+        ]
         measures = [column for column in measures if column not in parts] or measures
     if len(measures) > 1 or (time and table.size(*time) < len(table.rows)):
         return [c for c in measures if "cases" in table.meanings(c) or not _numbers_rows(table, c)]
@@ -226,6 +228,10 @@ def _is_measure(table: Table, column: int, is_dated: bool) -> bool:
     if "stratum" in found and any(map(str.isdigit, table.names[column])):
         return True
     if table.has_header and signal_named(table.names[column]) not in (None, UNRELATED, CASES):
+        return True
+    # Two letters such as “se” or “an” are also words of other languages.
+    name = words(table.names[column]).split()
+    if is_dated and found & TIME and len(name) > 1 and not any(meanings(w) for w in name if len(w) > 2):
         return True
     # Beside the dates, small numbers under a date's name, such as "onset", count the cases that have it.
     time = TIME - {"date"} if is_dated else TIME

@@ -46,7 +46,8 @@ def as_increments(
 
 
 def _cells(frame: pd.DataFrame) -> Ints:
-    return frame.groupby(["region", "group", "date"], observed=True, sort=False).ngroup().to_numpy(np.int64)
+    cells = frame.groupby(["region", "group", "date"], observed=True, sort=False).ngroup()
+    return cells.to_numpy().astype(np.int64)
 
 
 def _guess_kind(values: Floats, revises: Bools, named_snapshots: bool) -> str:

@@ -120,7 +120,7 @@ def _verdict(series: list[Floats], named: frozenset[str]) -> str:
     if steps.size < 5 or _is_young_epidemic(largest):
         # Counts this ragged would have fallen at least once, and soon if they rise by under a tenth a step.
         is_slow = steps.size >= 8 and largest[-1] < largest[0] * 1.1 ** len(largest)
-        never_fell = (steps.size >= _ENOUGH_STEPS or is_slow) and rising == 1 and _roughness(largest) > 0.25
+        never_fell = (steps.size >= _ENOUGH_STEPS or is_slow) and rising == 1 and _roughness(largest) > 0.15
         return _DOUBTFUL_NEW if never_fell else _PROBABLY_NEW
     # Small counts are ragged, and fall by more than a running total is ever corrected.
     has_dipped = (np.diff(largest) < -_DIP * largest[:-1]).any() and _grows_steadily(largest)
