@@ -11,6 +11,7 @@ from engine.reading.cells.numbers import is_missing, is_number
 from engine.reading.files.grid import Texts
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_BOUND = re.compile(r"[<≤]=? ?(\d+|LO[DQ])", re.I)
 
 
 def kind_of(text: str) -> str:
@@ -34,7 +35,7 @@ def column_kinds(codes: NDArray[np.int32], texts: Texts, rows: int = 300) -> tup
     ]
     kind = {code: kind_of(texts[code]) for code in np.unique(sample).tolist()}
     # A column of hidden counts such as "<5" still holds counts.
-    kind |= {code: "number" for code in kind if re.fullmatch(r"[<≤]=? ?(\d+|LO[DQ])", texts[code], re.I)}
+    kind |= {code: "number" for code in kind if kind[code] == "text" and _BOUND.fullmatch(texts[code])}
     seasons = {
         code for code in kind if kind[code] == "date" and len(texts[code]) != 10 and season_year(texts[code])
     }

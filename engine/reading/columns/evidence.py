@@ -91,11 +91,12 @@ class Evidence:
 
     def accumulates(self, total: int, new: int) -> bool:
         """Whether the column `total` is the running total of the column `new`."""
-        steps, values = np.diff(self.series[total]), np.nan_to_num(self.series[new])
-        return any(
-            (given > 0).sum() >= 2 and np.mean(rises[given > 0] == given[given > 0]) >= 0.8
-            for rises, given in ((steps, values[1:]), (-steps, values[:-1]))
-        )
+        steps, values = np.diff(self.series[total]), self.series[new]
+        for rises, given in ((steps, values[1:]), (-steps, values[:-1])):
+            agreeing = np.count_nonzero((rises == given) & (given > 0))
+            if agreeing >= 2 and agreeing >= 0.8 * np.count_nonzero(given > 0):
+                return True
+        return False
 
     def follows(self, one: int, other: int) -> bool:
         """Whether the column `one` rises and falls with the `other`, as a rate does with its count."""

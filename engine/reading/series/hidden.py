@@ -29,8 +29,9 @@ def counts_with_hidden(
     The second array has the intervals' half widths.
     """
     present = pd.unique(table.codes[:, columns].ravel())
-    cells = zip(present.tolist(), table.texts[present], strict=True)
-    odd = {code: text for code, text in cells if options.hidden_code or not text.isdecimal()}
+    if not options.hidden_code:
+        present = present[~np.fromiter(map(str.isdecimal, table.texts[present]), bool, len(present))]
+    odd = dict(zip(present.tolist(), table.texts[present], strict=True))
     codes = options.listed("hidden_code") if options.hidden_code else _guess_codes(table, columns, odd)
     hidden = {code: text for code, text in odd.items() if text in codes or (whole and _BOUND.fullmatch(text))}
     if not hidden:
