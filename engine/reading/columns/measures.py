@@ -155,8 +155,6 @@ def _signal_of(evidence: Evidence, column: int) -> str | None:
         # No one keeps a running total of a denominator.
         return None if any(evidence.accumulates(each, column) for each in evidence.columns[:60]) else signal
     if signal == HOSPITAL:
-        if _adds_wards_and_intensive_care(evidence, column):
-            return UNRELATED
         if "average" in found or _is_among_totals(evidence, column):
             return "admissions"
         if evidence.only_rises(column):
@@ -173,11 +171,6 @@ def _signal_of(evidence: Evidence, column: int) -> str | None:
     if signal == "icu" and "occupancy" not in found and _is_among_totals(evidence, column):
         return UNRELATED
     return signal
-
-
-def _adds_wards_and_intensive_care(evidence: Evidence, column: int) -> bool:
-    beds = [c for c in evidence.columns if signal_named(evidence.table.names[c]) in ("ward", "icu")]
-    return column in evidence.sums([column, *beds])
 
 
 def _is_among_totals(evidence: Evidence, column: int) -> bool:
