@@ -131,3 +131,9 @@ def test_a_short_word_of_the_calendar_hides_no_column():
 
 def test_a_count_is_no_denominator_of_its_percentage():
     assert totals(table({"pvm": DAYS, "kpl": CASES, "osuus": CASES / 31.7})) == {"All": CASES.sum()}
+
+
+def test_a_year_with_a_mark_of_thousands_under_a_row_of_units():
+    lines = zip(WEEKS[1:], (f"{year:,}" for year in YEARS), NUMBERS, CASES[1:], strict=True)
+    data = rows("pvm,vuosi,viikko,uudet", [("pv", "v", "vk", "kpl"), *lines])
+    assert totals(data) == {"All": CASES[1:].sum()} and not doubts(data)

@@ -6,7 +6,6 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.reading.cells.dates import full_year, part_number, season_year
-from engine.reading.cells.numbers import rough_numbers
 from engine.reading.common.findings import Findings
 from engine.reading.common.options import ReadOptions
 from engine.reading.files.grid import Texts
@@ -56,8 +55,8 @@ def _running_weeks(table: Table, years: list[int], weeks: list[int]) -> tuple[in
 def repeats_date(table: Table, column: int, date: int) -> bool:
     """Whether `column` holds the year, the month or the week of the dates in the column `date`."""
     rows = table.sample(20)
-    values = rough_numbers(table.texts[table.codes[rows, column]])
-    if len(rows) < 8 or not ((values <= 53) | ((values > _YEARS[0]) & (values < _YEARS[1]))).all():
+    values = np.array([part_number(text) for text in table.some(column, 20)])
+    if len(rows) < 8 or ((values > 53) & (values < _YEARS[0])).any():
         return False
     days = pd.to_datetime(table.rough_days(date, rows), unit="D", errors="coerce")
     # The calendars of weeks differ by one.
