@@ -30,6 +30,7 @@ from pages.data.next_week import next_steps
 from pages.data.question import question
 from pages.data.roles import ColumnMenus
 from pages.machinery.page import Page
+from pages.machinery.presenting import is_presented
 from pages.machinery.visit import PageVisit
 
 _PERIOD_WORDS = PERIODS | {"irregular": "Irregular"}
@@ -43,7 +44,8 @@ def results(visit: PageVisit) -> Iterator[Block]:
     reading, preview = visit.reading, visit.attempt(lambda: visit.preview) or Preview()
     menus = ColumnMenus(visit.examined, visit.read_options, preview) if preview.cells else None
     table: list[Block] = []
-    if menus:
+    # A projector has room for one picture, which is the curve.
+    if menus and not is_presented(visit):
         table = [Export("preview", lambda: pd.DataFrame(preview.cells)), first_rows(menus)]
     try:
         study = visit.study
