@@ -14,7 +14,8 @@ from tests.support import counts_csv, outbreak, settle, weekly
 def bar(page, index):
     """The middle of one of the first chart's bars."""
     shape = page.locator(".barlayer .trace").first.locator(".point path").nth(index)
-    shape.scroll_into_view_if_needed()
+    # To the middle, since a phone's main control covers the foot of the screen.
+    shape.evaluate("each => each.scrollIntoView({block: 'center'})")
     box = shape.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 

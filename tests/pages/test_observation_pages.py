@@ -149,7 +149,7 @@ def test_the_button_and_the_menu_choose_a_disease_alike(backend):
     form = Form(visit.parameters)
     bar(visit, form, PAGES[""])
     (button,) = (each for each in next(visit.interval_caution()).actions if "COVID" in each.label)
-    assert button.change == {**dict.fromkeys(form.bindings["disease"]["clears"]), "disease": "covid"}
+    assert button.change == {**dict.fromkeys(form.bindings["disease"]["clears"]), "disease": "omicron"}
 
 
 def test_the_simulated_signals_agree_and_wastewater_leads(backend):

@@ -6,6 +6,7 @@ import pytest
 
 import rtscope
 from components.blocks import Answer, Chart, Message, Table, numbers_of
+from components.figures.line_labels import line_labels
 from components.figures.scenarios import Course, plans_figure
 from engine.core.work import AT_ONCE
 from pages.machinery.first_contact import EXAMPLE_PARAMETERS
@@ -83,7 +84,7 @@ def test_it_opens_on_one_plan_in_one_linear_chart_where_only_that_plan_has_a_ban
     assert [each["name"] for each in figure.traces if each.get("fill")] == ["Cut contacts"] * 2
     layout = figure.to_json()["layout"]
     assert "type" not in layout["yaxis"]
-    assert [each["name"] for each in figure.labels(700)] == ["No change", "Cut contacts"]
+    assert [each["name"] for each in line_labels(figure, 700)] == ["No change", "Cut contacts"]
     assert [each["label"]["text"] for each in layout["shapes"]] == ["Capacity, 900"]
     assert [each.label for each in page.chart.actions] == ["Cases", "Ward", "Intensive care", "Deaths"]
 
