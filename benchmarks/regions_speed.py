@@ -63,11 +63,13 @@ def watch(site: Site, query: str, regions: int) -> list[str]:
 def timed(label: str, regions: int, counts: bytes, outlines: bytes | None = None) -> list[str]:
     with tempfile.TemporaryDirectory() as home, serving(home) as site:
         # A server in use has run a job before.
-        site.results("regions", "")
+        site.results("regions", "data=simulated-regions")
         started = time.perf_counter()
         query = f"data={site.upload(counts)}&si=french"
         if outlines:
-            query += f"&map={site.send('attachment/map', outlines, 'map.geojson').json()['set']['map']}"
+            # A map keeps only the names of the data's regions, so it is sent with their address.
+            sent = site.send(f"attachment/map?{query}", outlines, "map.geojson")
+            query += f"&map={sent.json()['set']['map']}"
         site.results("", query)
         return [label, f"{time.perf_counter() - started:.1f} s", *watch(site, query, regions)]
 
