@@ -52,7 +52,10 @@ def choose(page, field, option):
 
 
 def fill(page, field, text):
-    box(page, field).fill(text)
+    opened = box(page, field)
+    # An error may just now be opening a fold, which redraws the controls.
+    settle(page)
+    opened.fill(text)
     page.keyboard.press("Tab")
     settle(page)
 

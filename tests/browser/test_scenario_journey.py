@@ -26,7 +26,8 @@ def continues_lombardias_curves(page, content):
     settle(page)
     choose(page, "region", "Lombardia")
     fill(page, "until", "2022-01-05")
-    assert state(page)["until"] == "2022-01-05"
+    page.wait_for_url("**until=2022-01-05*")
+    settle(page)
     fill(page, "scenario.population", "10000000")
     press(page, "Say how many")
     expect(page.locator("[data-field='scenario.susceptible'] input")).to_be_focused()
